@@ -77,9 +77,8 @@ def lab(options: list[str], instructor: bool = False, sources: bool = False) -> 
     folder = CHAPTERS
     if not sources:
         folder = ROOT / "notebooks" / ("instructor" if instructor else "")
-        runs, labels = edition.run(pages(), instructor), numbers.labels()
         address = repository(settings("_config.yml"))
-        notebooks = {n: plain.convert(n, runs[n], labels, address) for n in edition.offered(runs)}
+        notebooks = plain.convert_all(edition.run(pages(), instructor), numbers.labels(), address)
         for name, content in archive.contents(notebooks).items():
             if not (folder / name).exists():
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)

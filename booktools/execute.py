@@ -19,7 +19,7 @@ from unittest import mock
 import nbformat
 from nbformat import NotebookNode
 
-from booktools import BUILD, ROOT, BuildError, digest, source, values
+from booktools import BUILD, ROOT, BuildError, digest, figures, source, values
 
 _IPYTHON = {
     "InlineBackend": {"figure_formats": []},  # booktools.figures shows them instead
@@ -46,9 +46,15 @@ def _versions() -> list[str]:
 
 
 def execute(
-    name: str, parameters: dict[str, Any] | None = None, library: Path = ROOT
+    name: str,
+    parameters: dict[str, Any] | None = None,
+    library: Path = ROOT,
+    formats: tuple[str, ...] = ("png",),
 ) -> NotebookNode:
-    """Run a chapter now, with the `lrcore` in the folder `library`, and fill in its prose."""
+    """Run a chapter now, with the `lrcore` in the folder `library`, and fill in its prose.
+
+    Its figures are saved in the `formats` named. A notebook needs only PNG.
+    """
     import papermill
 
     from booktools import kernels
@@ -65,7 +71,7 @@ def execute(
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         work = Path(folder)
-        _write_kernel(work, library, kernels.SETTINGS)
+        _write_kernel(work, library, kernels.SETTINGS | {figures.SETTING: " ".join(formats)})
         nbformat.write(notebook, work / "in.ipynb")
         try:
             with mock.patch.dict(os.environ, JUPYTER_PATH=folder):
@@ -96,7 +102,7 @@ def run(name: str) -> NotebookNode:
     """Return a chapter, run with its own parameters: the last run if that is still good."""
     if (notebook := _stored(name)) is None:
         key = fingerprint(name)
-        notebook = execute(name)
+        notebook = execute(name, formats=tuple(figures.FORMATS))
         notebook.metadata["fingerprint"] = key
         _store(name).parent.mkdir(parents=True, exist_ok=True)
         draft = _store(name).with_suffix(f".{os.getpid()}")
@@ -111,13 +117,12 @@ def run_all(names: list[str]) -> dict[str, NotebookNode]:
 
     done = {name: notebook for name in names if (notebook := _stored(name)) is not None}
     stale = [name for name in names if name not in done]
-    # The longest go first, so that no core waits at the end.
-    stale.sort(key=lambda name: -(ROOT / "chapters" / f"{name}.md").stat().st_size)
+    stale.sort(key=_work, reverse=True)  # so that no core waits at the end
     if stale:
         print(
             f"Running {len(stale)} of {len(names)} pages; {len(done)} are up to date.", flush=True
         )
-        workers = min(os.cpu_count() or 1, len(stale), 4)
+        workers = min((os.cpu_count() or 1) + 1, len(stale), 5)  # one is often waiting for a kernel
         with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
             jobs = {pool.submit(_timed, name): name for name in stale}
             for count, job in enumerate(as_completed(jobs), 1):
@@ -126,6 +131,12 @@ def run_all(names: list[str]) -> dict[str, NotebookNode]:
                 done[jobs[job]], seconds = job.result()
                 print(f"  [{count}/{len(stale)}] {jobs[job]} ({seconds:.0f} s)", flush=True)
     return {name: done[name] for name in names}
+
+
+def _work(name: str) -> int:
+    """Guess how long a page will take, from its cells of code and its calls of the audit."""
+    text = (ROOT / "chapters" / f"{name}.md").read_text(encoding="utf-8")
+    return text.count("{code-cell}") + 20 * text.count("audit()")
 
 
 def _timed(name: str) -> tuple[NotebookNode, float]:

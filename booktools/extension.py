@@ -7,6 +7,7 @@ place of its source. When it has written the pages, the downloads are put beside
 import gc
 import hashlib
 import json
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -50,11 +51,9 @@ class Build:
         except BuildError as error:
             sys.exit(str(error))  # Sphinx would bury the message under a traceback
         shown = self.medium.pages()
-        self.texts = {
-            f"chapters/{name}": _as_text(shown.get(name) or edition.outline(name, labels))
-            for name in pages()
-        }
-        self.digests = _digests(self.texts, labels)
+        read = {f"chapters/{n}": shown.get(n) or edition.outline(n, labels) for n in pages()}
+        self.texts = {page: _as_text(notebook) for page, notebook in read.items()}
+        self.digests = _digests(self.texts, {p: _prose(nb) for p, nb in read.items()}, labels)
         print("Writing the pages that have changed.", flush=True)
 
     def outdated(self, app: Sphinx, env: Any, *changes: set[str]) -> list[str]:
@@ -88,15 +87,22 @@ def _as_text(notebook: NotebookNode) -> str:
     return json.dumps(notebook | {"metadata": metadata})
 
 
-def _digests(texts: dict[str, str], labels: dict[str, numbers.Label]) -> dict[str, str]:
+def _prose(notebook: NotebookNode) -> str:
+    """Return all of a page that can refer to another: its cells and captions, without outputs."""
+    return json.dumps([[cell.source, cell.metadata] for cell in notebook.cells])
+
+
+def _digests(
+    texts: dict[str, str], prose: dict[str, str], labels: dict[str, numbers.Label]
+) -> dict[str, str]:
     """Digest all that each page depends on, including what it shows of other pages."""
     files = [*(ROOT / "booktools").iterdir(), CHAPTERS / "references.bib", ROOT / "_toc.yml"]
     files += [*(CHAPTERS / "_static").rglob("*"), CHAPTERS / "moved.txt"]
-    cited = sorted(set().union(*map(source.citations, texts.values())))
+    cited = sorted(set().union(*map(source.citations, prose.values())))
     common = [digest(files), cited, [source.title(name) for name in pages()]]
     digests = {}
     for page, text in texts.items():
-        mentioned = [target for label, target in labels.items() if label in text]
+        mentioned = [target for label, target in labels.items() if label in prose[page]]
         digests[page] = hashlib.sha256(repr([common, mentioned, text]).encode()).hexdigest()
     return digests
 
@@ -107,10 +113,16 @@ def _configure(app: Sphinx, config: Any) -> None:
         config.html_theme_options["announcement"] = "Instructor's edition: it holds every solution."
 
 
+def _write_on_every_core(app: Sphinx, env: Any) -> None:
+    """Called once the pages are read, since one extension cannot read them in parallel."""
+    if sys.platform == "linux":  # Sphinx forks, which is safe only there
+        app.parallel = min(os.cpu_count() or 1, 4)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Connect to Sphinx."""
     sys.path.insert(0, str(ROOT))  # the listings come from this lrcore, not from one installed
-    gc.set_threshold(100_000)  # or Sphinx spends much of its time collecting as it loads pages
+    gc.set_threshold(1_000_000)  # or Sphinx spends much of its time collecting garbage
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets, force=True)
     app.add_config_value("book_instructor", False, "env")  # keep every solution
     app.add_config_value("book_only", "", "env")  # the one page of a preview
@@ -120,5 +132,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("builder-inited", build.start)
     app.connect("env-get-outdated", build.outdated)
     app.connect("source-read", build.read)
+    app.connect("env-updated", _write_on_every_core)
     app.connect("build-finished", build.finish, priority=900)
     return {"parallel_read_safe": True}

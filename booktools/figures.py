@@ -7,33 +7,35 @@ IPython's own formatters would repeat the layout for each.
 import base64
 import gc
 import io
+import os
 from typing import Any
+
+# Each format's media type, and the metadata that would date it and so change it at every run.
+FORMATS: dict[str, tuple[str, dict[str, None]]] = {
+    "svg": ("image/svg+xml", {"Date": None}),
+    "pdf": ("application/pdf", {"CreationDate": None}),
+    "png": ("image/png", {}),
+}
+SETTING = "LRBOOK_FIGURES"  # the variable that tells a kernel which formats are wanted
 
 
 def bundle(figure: Any) -> dict[str, str]:
-    """Return a figure in the three formats, trimmed to what is drawn."""
+    """Return a figure in each format that is wanted, trimmed to what is drawn."""
     import matplotlib
 
     if engine := figure.get_layout_engine():
         engine.execute(figure)
-    box = figure.get_tightbbox().padded(0.1)
-
-    def saved(kind: str, **options: Any) -> bytes:
-        buffer = io.BytesIO()
-        figure.savefig(buffer, format=kind, dpi=150, bbox_inches=box, **options)
-        return buffer.getvalue()
-
+    box, found = figure.get_tightbbox().padded(0.1), {}
     with matplotlib.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)  # keep the layout just found
-        svg = saved("svg", metadata={"Date": None})  # undated, so that a rerun changes no file
-        pdf = saved("pdf", metadata={"CreationDate": None})
-        png = saved("png")
+        for kind in os.environ.get(SETTING, "").split() or FORMATS:
+            media, undated = FORMATS[kind]
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=kind, dpi=150, bbox_inches=box, metadata=undated)
+            content = buffer.getvalue()
+            found[media] = (content if kind == "svg" else base64.b64encode(content)).decode()
         figure.set_layout_engine(engine)
-    return {
-        "image/svg+xml": svg.decode(),
-        "application/pdf": base64.b64encode(pdf).decode(),
-        "image/png": base64.b64encode(png).decode(),
-    }
+    return found
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell
 from pybtex.database import Entry, parse_file
 from pybtex.richtext import Text
 
-from booktools import CHAPTERS, ROOT, BuildError, numbers
+from booktools import CHAPTERS, ROOT, BuildError, edition, numbers
 from booktools.numbers import Label
 from booktools.source import HIDDEN, STATEMENTS
 
@@ -87,6 +87,14 @@ def convert(
                 output.execution_count = None
     metadata = {"kernelspec": notebook.metadata.kernelspec, "language_info": {"name": "python"}}
     return nbformat.v4.new_notebook(cells=body, metadata=metadata)
+
+
+def convert_all(
+    notebooks: dict[str, NotebookNode], labels: dict[str, Label], repository: str
+) -> dict[str, NotebookNode]:
+    """Return the plain notebook of each page that readers can take away."""
+    offered = edition.offered(notebooks)
+    return {name: convert(name, notebooks[name], labels, repository) for name in offered}
 
 
 @functools.cache

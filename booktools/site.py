@@ -1,5 +1,6 @@
 """Call Jupyter Book as `jupyter-book build .` does, with the options that its command lacks."""
 
+import contextlib
 import functools
 import http.server
 from multiprocessing import get_context
@@ -56,6 +57,10 @@ class _Handler(http.server.SimpleHTTPRequestHandler):
         ".mjs": "text/javascript",
         ".wasm": "application/wasm",
     }
+
+    def handle(self) -> None:
+        with contextlib.suppress(ConnectionError):  # the reader left before the page had loaded
+            super().handle()
 
     def log_message(self, *arguments: Any) -> None:
         """Keep quiet."""

@@ -80,10 +80,7 @@ class Web:
         for image in html.glob("_images/*"):
             if image.name not in in_use:  # it may be of a solution that is now withheld
                 image.unlink()
-        notebooks = {
-            name: plain.convert(name, self.notebooks[name], self.labels, self.address)
-            for name in self.offered
-        }
+        notebooks = plain.convert_all(self.notebooks, self.labels, self.address)
         files = archive.contents(notebooks)
         fill(html / "notebooks", files)
         write(html / f"{archive.NAME}.zip", archive.pack(files, f"{archive.NAME}/"))
