@@ -1,7 +1,6 @@
 """The built book, served on this machine, and Chromium to read it with."""
 
 import os
-import re
 import shutil
 import threading
 from pathlib import Path
@@ -14,6 +13,13 @@ from booktools import site as booksite
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
 FLAGS += ["--disable-component-update", "--no-first-run"]
+# The first two are pages that Chromium loads behind each new window, at a second's cost. This flag
+# replaces Playwright's own, so the rest repeat what that turns off for the network's sake.
+FEATURES = "WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,PaintHolding,"
+FEATURES += "HttpsUpgrades,MediaRouter,DialMediaRouteProvider,OptimizationHints,Translate"
+FLAGS += [f"--disable-features={FEATURES}"]
+# No request leaves this machine. Stopping them in Playwright instead would turn off the cache.
+FLAGS += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 
 
 @pytest.fixture(scope="session")
@@ -60,24 +66,49 @@ def browser():
         yield playwright.chromium.launch(executable_path=path, args=FLAGS)
 
 
-@pytest.fixture
-def page(browser):
-    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+@pytest.fixture(scope="module")
+def screen():
+    return {"viewport": {"width": 1366, "height": 900}}
+
+
+@pytest.fixture(scope="module")
+def tab(browser, screen):
+    """One tab for a module's tests: the theme's scripts take a second to compile in a new one."""
+    with browser.new_context(**screen) as context:
+        context.set_default_timeout(120_000)
         yield context.new_page()
 
 
 @pytest.fixture
+def page(tab, screen):
+    """The tab, blank and as it was first opened."""
+    tab.goto("about:blank")
+    tab.unroute_all()
+    tab.set_viewport_size(screen["viewport"])
+    tab.emulate_media(media="screen", color_scheme="light")
+    return tab
+
+
+@pytest.fixture
 def faults(page, site):
-    """Failed requests and script errors. A request to another site is stopped, and listed too."""
+    """Failed requests, script errors, and requests to other sites."""
     found = []
 
-    def refuse(route):
-        found.append(f"outside request: {route.request.url}")
-        route.abort()
+    def asked(request):
+        if not request.url.startswith((f"{site}/", "file:", "blob:", "data:")):
+            found.append(f"outside request: {request.url}")
 
-    # A pattern, unlike a function, leaves the site's own requests to go straight through.
-    page.context.route(re.compile(rf"^(?!{re.escape(site)}/)"), refuse)
-    page.on("response", lambda r: r.status < 400 or found.append(f"{r.status}: {r.url}"))
-    page.on("pageerror", lambda error: found.append(f"script error: {error}"))
-    page.set_default_timeout(120_000)
-    return found
+    def answered(response):
+        if response.status >= 400:
+            found.append(f"{response.status}: {response.url}")
+
+    def failed(error):
+        found.append(f"script error: {error}")
+
+    listeners = [(page.context, "request", asked), (page, "response", answered)]
+    listeners += [(page, "pageerror", failed)]
+    for source, event, listener in listeners:
+        source.on(event, listener)
+    yield found
+    for source, event, listener in listeners:
+        source.remove_listener(event, listener)

@@ -20,17 +20,15 @@ SF = "cases => cases.map(([odds, law]) => Law.sf(odds, law))"
 
 
 @pytest.fixture
-def visit(page, site):
-    """Open the calculator with inputs in its address. Any script error fails the test."""
-    errors = []
-    page.on("pageerror", lambda error: errors.append(error))
+def visit(page, site, faults):
+    """Open the calculator with inputs in its address. Any fault fails the test."""
 
     def go(**query):
         page.goto(f"{site}/chapters/calculator.html?{urlencode(query)}")
         return page
 
     yield go
-    assert errors == []
+    assert faults == []
 
 
 def shown(page, name):

@@ -58,6 +58,12 @@ def texts(editions):
     return {name: everything(folder) for name, folder in editions.items()}
 
 
+@pytest.fixture(scope="module")
+def wording(texts):
+    """Each edition's runs of plain words, which are far quicker to search than all its text."""
+    return {name: "\n".join(set(re.findall("[a-z ]{11,}", text))) for name, text in texts.items()}
+
+
 @pytest.mark.parametrize("name", TEACHING)
 def test_the_exercises(name):
     text = (ROOT / "chapters" / f"{name}.md").read_text(encoding="utf-8")
@@ -89,12 +95,12 @@ def test_a_chapter_draws_and_shows_its_results(name):
 
 
 @pytest.mark.parametrize("name", TEACHING)
-def test_no_withheld_solution_leaks(texts, public, name):
+def test_no_withheld_solution_leaks(wording, public, name):
     phrases = re.findall(r"(?:[a-z]+ ){5}[a-z]+", prose(name, withheld=True))
     phrases = [phrase for phrase in phrases if phrase not in public]
     assert len(phrases) >= 3
-    assert not [phrase for phrase in phrases if phrase not in texts["instructor"]]
-    assert not [phrase for phrase in phrases if phrase in texts["student"]]
+    assert not [phrase for phrase in phrases if phrase not in wording["instructor"]]
+    assert not [phrase for phrase in phrases if phrase in wording["student"]]
 
 
 def test_the_search_index_lacks_the_withheld_words(editions):

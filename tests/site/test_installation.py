@@ -82,14 +82,14 @@ def test_every_notebook_in_the_archive_runs(html, tmp_path):
     assert run("python", "-m", "jupyterlab", "--version")
     assert (folder / "data" / "penguins.csv").exists()
 
-    def execute(path):
-        run("jupyter", "execute", "--inplace", path.name)
-        cells = nbformat.read(path, 4).cells
+    def execute(*paths):
+        run("jupyter", "execute", "--inplace", *(path.name for path in paths))  # a kernel to each
+        cells = [cell for path in paths for cell in nbformat.read(path, 4).cells]
         return all(cell.execution_count for cell in cells if cell.cell_type == "code")
 
     notebooks = sorted(folder.glob("*.ipynb"))
     assert len(notebooks) >= 13
-    assert all(map(execute, notebooks))
+    assert execute(*notebooks)
 
     # Plain papermill, with the command that the archive's instructions give.
     (rerun,) = re.findall(r"^    (papermill .*)$", instructions, re.M)

@@ -32,6 +32,14 @@ RUN_ALL = """async () => {
 }"""
 
 
+@pytest.fixture
+def page(browser, screen):
+    """A new reader, whose browser has stored nothing."""
+    with browser.new_context(**screen) as context:
+        context.set_default_timeout(120_000)
+        yield context.new_page()
+
+
 def open_notebook(page, site, name):
     page.goto(f"{site}/chapters/{name}.html", wait_until="domcontentloaded")
     page.get_by_role("link", name="Run in the browser").click()

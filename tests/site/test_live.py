@@ -29,10 +29,9 @@ READ = """(figure) => Object.fromEntries([
 FEED = "(stream) => { let k = 0; Math.random = () => stream[k++ % stream.length]; }"
 
 
-@pytest.fixture
-def page(browser):
-    with browser.new_context(**PHONE) as context:
-        yield context.new_page()
+@pytest.fixture(scope="module")
+def screen():
+    return PHONE
 
 
 @pytest.fixture

@@ -15,7 +15,13 @@ pytestmark = pytest.mark.book
 SCREENS = {"desktop": {"width": 1366, "height": 900}, "phone": {"width": 375, "height": 740}}
 
 INSPECT = Path(__file__).with_name("inspect.js").read_text(encoding="utf-8")
+THEME = """(theme) => {
+  document.documentElement.dataset.theme = theme;
+  document.getAnimations().forEach((animation) => animation.finish());
+}"""
 UNFOLD = """async () => {
+  const still = "<style>*, ::before, ::after { transition: none !important; }</style>";
+  document.head.insertAdjacentHTML("beforeend", still);
   await window.MathJax?.startup?.promise;
   await document.fonts.ready;
   document.querySelectorAll("article details").forEach((e) => { e.open = true; });
@@ -26,16 +32,25 @@ UNFOLD = """async () => {
 @pytest.mark.parametrize("name", pages())
 def test_a_page_reads_well_on_each_screen_in_light_and_dark(page, site, faults, name):
     page.goto(f"{site}/chapters/{name}.html")
-    page.add_style_tag(content="*, ::before, ::after { transition: none !important; }")
     page.evaluate(UNFOLD)
-    for screen, themes in {"desktop": ("light", "dark"), "phone": ("dark", "light")}.items():
+    # In this order each step changes one thing, and a long page is laid out the fewest times.
+    for screen, theme in [
+        ("desktop", "light"),
+        ("phone", "light"),
+        ("phone", "dark"),
+        ("desktop", "dark"),
+    ]:
         page.set_viewport_size(SCREENS[screen])
-        for theme in themes:
-            page.emulate_media(color_scheme=theme)
-            expect(page.locator("html")).to_have_attribute("data-theme", theme, timeout=60_000)
-            page.wait_for_function("document.getAnimations().length === 0")
-            faults += [f"{screen}, {theme}: {fault}" for fault in page.evaluate(INSPECT)]
+        page.evaluate(THEME, theme)
+        faults += [f"{screen}, {theme}: {fault}" for fault in page.evaluate(INSPECT)]
     assert not faults, "\n".join(faults[:30])
+
+
+def test_the_theme_follows_the_readers_setting(page, site):
+    page.goto(f"{site}/chapters/bibliography.html")
+    for theme in ("dark", "light"):
+        page.emulate_media(color_scheme=theme)
+        expect(page.locator("html")).to_have_attribute("data-theme", theme, timeout=60_000)
 
 
 def test_the_inspection_finds_what_it_looks_for(page, site, faults):
@@ -51,14 +66,14 @@ def test_the_inspection_finds_what_it_looks_for(page, site, faults):
         assert kind in found
 
 
-@pytest.mark.parametrize("screen", SCREENS)
-def test_the_menu(page, site, screen):
-    page.set_viewport_size(SCREENS[screen])
+@pytest.mark.parametrize("device", SCREENS)
+def test_the_menu(page, site, device):
+    page.set_viewport_size(SCREENS[device])
     page.goto(f"{site}/index.html")
     page.wait_for_url("**/chapters/index.html")
     link = page.locator(".bd-sidebar-primary a[href='heck.html']")
     toggle = page.locator(".header-article-items .primary-toggle")
-    if screen == "desktop":
+    if device == "desktop":
         toggle.click()
     expect(link).not_to_be_in_viewport()
     toggle.click()
