@@ -4,6 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -114,14 +115,20 @@ class Column:
         self.name, self.rows, self.missing = name, rows, missing
         self.notes: list[str] = []
         self.problem: str | None = None  # why it is not numbers, if it nearly is
-        self.values, self.cells, self.text = cells, [], []
+        self.values, self.cells = cells, []
         if cells.dtype == object:
             self.codes, distinct = require("pandas").factorize(cells)
             self.cells = [tidy(x) if isinstance(x, str) else x for x in distinct.tolist()]
-            self.text = [
-                x for x in self.cells if isinstance(x, str) and x.lower() not in missing.any
-            ]
-        self.marks = _marks(self.text)
+        # One word rules out both decimal marks, and among labels the first cells show one.
+        self.marks = _marks(self._text(self.cells[:10])) and _marks(self.text)
+
+    @cached_property
+    def text(self) -> list[str]:
+        """The distinct cells that are text, and mark no missing value."""
+        return self._text(self.cells)
+
+    def _text(self, cells: list[Any]) -> list[str]:
+        return [x for x in cells if isinstance(x, str) and x.lower() not in self.missing.any]
 
     def read(self, mark: str | None) -> Array:
         """Return numbers, if this decimal mark reads them all, and labels if not."""
@@ -157,7 +164,7 @@ class Column:
         return values.astype(np.int64) if whole else values
 
     def _labels(self) -> Array:
-        labels, missing = [str(x) for x in self.cells], self.missing
+        labels, missing = list(map(str, self.cells)), self.missing
         marks = {"", *missing.lower}
         if missing.usual:
             marks |= MISSING if "+" in labels else MISSING | DASHES

@@ -80,9 +80,10 @@ def find_head(
 def _header(head: list[Numbered]) -> int:
     """Return the position of the fullest row of words above the first row of numbers."""
     rows = [row[:SAMPLE_COLUMNS] for _, row in head]
-    numbers = Counter(j for row in rows for j, cell in enumerate(row) if is_number(cell))
+    spread = rows[:: max(1, len(rows) // 25)]  # enough to show what a row of data looks like
+    numbers = Counter(j for row in spread for j, cell in enumerate(row) if is_number(cell))
     numeric = {j for j, found in numbers.items() if 2 * found > max(numbers.values())}
-    usual = Counter(len(_filled(row)) for row in rows).most_common(1)[0][0]
+    usual = Counter(len(_filled(row)) for row in spread).most_common(1)[0][0]
     scores = []
     for row in rows:
         filled = _filled(row)

@@ -60,10 +60,11 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
 
 def _delimiter(lines: list[str]) -> str:
     """Return the mark that splits most lines alike. A tie goes to one that is rare in a cell."""
-    lines = [re.sub('"[^"]*"', "x", line).strip(" \n") for line in lines]
+    text = re.sub(" +", " ", re.sub('"[^"\n]*"', "x", "".join(lines)))
+    lines = [line.strip(" ") for line in text.split("\n")]
 
     def agreement(mark: str) -> int:
-        counts = (len(re.findall(" +", x)) if mark == " " else x.count(mark) for x in lines)
+        counts = [line.count(mark) for line in lines] if mark in text else []
         return max(Counter(filter(None, counts)).values(), default=0)
 
     best = max("\t;|,", key=agreement)
