@@ -44,6 +44,18 @@ def test_too_many_shuffles_are_refused_before_the_fit(monkeypatch, capsys):
     assert "resamples, for these data, must be at most" in capsys.readouterr().err
 
 
+def test_the_limit_on_shuffles_is_the_terms_own(monkeypatch, capsys):
+    monkeypatch.setattr("lrcore.cli.manova.Manova", None)
+    children, formula = datasets.load("dental"), "d8 + d10 + d12 + d14 ~ sex"
+    fitted = manova(formula, children, within={"age": [8, 10, 12, 14]})
+    command = ["manova", str(datasets.path("dental")), formula, "--within=age=8,10,12,14"]
+    for term in ("sex", "sex:age"):
+        with pytest.raises(ValueError, match="at most") as refusal:
+            fitted.permutation_test(999_999_999, term=term)
+        assert main([*command, "--permutations=999999999", f"--term={term}"]) == 2
+        assert str(refusal.value) in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("terminal", [True, False])
 def test_a_slow_step_is_announced_on_a_terminal_only(terminal, monkeypatch):
     stream = io.StringIO()

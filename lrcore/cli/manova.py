@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 import re
 import sys
 from pathlib import Path
@@ -103,8 +104,12 @@ def run(args: argparse.Namespace) -> None:
         raise ValueError("--term chooses the term for --report, --plots or --permutations")
     data = read_table(args.file, **{name: getattr(args, name) for name in _READING})
     alpha, found = level(args.alpha), model(args.formula, data)
-    if args.permutations is not None:  # a term within subjects may have only one response
-        shuffles(args.permutations, found.design, 1 if within else len(found.responses))
+    if args.permutations is not None:  # refuse too many before the work of fitting
+        p = len(found.responses)
+        if within:  # a term's responses are the differences among its factors' levels
+            named = {part.strip() for part in (args.term or "").split(":")}
+            p = math.prod(len(within[name]) - 1 for name in within if name in named)
+        shuffles(args.permutations, found.design, p)
     result = Manova(found, args.type, alpha, within)
     for option, term in (("--intervals", args.intervals), ("--term", args.term)):
         if term is not None and term not in result:
