@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrcore import checks
 from lrcore.chain import hotelling, pillai, wilks
 from lrcore.chain.laws import invert, solved
 from lrcore.chain.roy import checked, poisson_rule
@@ -53,11 +52,10 @@ def linear_power(
     """
     if not isinstance(criterion, str) or criterion not in _SOLVERS:
         raise ValueError(f"criterion must be one of {', '.join(_SOLVERS)}, not {criterion!r}")
-    s, m, n, omega, alpha = checked(s, m, n, omega, alpha)
-    beta = 1 if checks.field(field) == "real" else 2
-    solve, upper_tail = _SOLVERS[
-        criterion if s > 1 else "wilks"
-    ]  # with one root the tests are the same
+    s, m, n, omega, alpha, beta = checked(s, m, n, omega, alpha, field)
+    if s == 1:  # the tests are then the same
+        criterion = "wilks"
+    solve, upper_tail = _SOLVERS[criterion]
     rule = poisson_rule(np.multiply(omega, beta / 2))
     with np.errstate(all="ignore"):
         x = invert(solved(solve, s, m, n, beta), np.array([alpha]), upper=True)[0]
@@ -69,20 +67,21 @@ def linear_power(
     return np.clip(power, alpha, 1)
 
 
-def _average(rejects: Callable[[float], float], counts: Array, weights: Array, shift: float) -> Any:
+def _average(
+    rejects: Callable[[float], float], counts: Array, where: Array, weights: Array, shift: float
+) -> Any:
     """Average a smooth function of the count along the last axis, from few of its values.
 
     Newton's interpolating polynomial takes one count at a time, wherever its error could matter
     most (Leja's rule), until three in a row have changed nothing.
     """
-    distinct, where = np.unique(counts.ravel(), return_inverse=True)
-    importance = np.zeros(len(distinct))
-    np.maximum.at(importance, where, weights.ravel())
-    place = np.log(distinct + shift)
-    fit, product, quiet = np.zeros(len(distinct)), np.ones(len(distinct)), 0
+    importance = np.zeros(len(counts))
+    np.maximum.at(importance, where, weights)
+    place = np.log(counts + shift)
+    fit, product, quiet = np.zeros(len(counts)), np.ones(len(counts)), 0
     while quiet < 3 and (product * importance).any():
         k = (np.abs(product) * np.sqrt(importance)).argmax()
-        change = (rejects(distinct[k]) - fit[k]) * product / product[k]
+        change = (rejects(counts[k]) - fit[k]) * product / product[k]
         fit, product = fit + change, product * (place - place[k]) / product[k]
         quiet = quiet + 1 if np.abs(change * importance).max() < 3e-11 else 0
-    return (weights * fit[where].reshape(counts.shape)).sum(axis=-1)
+    return (weights * fit[where]).sum(axis=-1)

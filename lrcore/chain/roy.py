@@ -50,9 +50,8 @@ def roy_power(
     >>> roy_power(s=4, m=0, n=18.5, omega=[0, 20, 40]).round(6)
     array([0.05   , 0.69213, 0.97441])
     """
-    s, m, n, omegas, alpha = checked(s, m, n, omega, alpha)
+    s, m, n, omegas, alpha, beta = checked(s, m, n, omega, alpha, field)
     limit = critical_ratio(LargestRoot(s, m, n, field), alpha)
-    beta = 1 if field == "real" else 2
     a, b = beta_shapes(s, m, n, beta)
 
     r, rest, dlog_r = _shares(a, b, limit)
@@ -63,21 +62,19 @@ def roy_power(
         fails = step.failure(a[k], b[k], fails)
 
     # Given a Poisson count J, the first variable is a beta with J added to its first shape.
-    counts, weights = poisson_rule(beta * omegas / 2)
-    distinct, where = np.unique(counts.ravel(), return_inverse=True)
-    given = _Step(np.array([[limit]]), r, dlog_r).failure(a[0] + distinct[:, None], b[0], fails)
-    power = (weights * given[where].reshape(counts.shape)).sum(axis=-1)
-    return np.minimum(power, 1)
+    counts, where, weights = poisson_rule(beta * omegas / 2)
+    given = _Step(np.array([[limit]]), r, dlog_r).failure(a[0] + counts[:, None], b[0], fails)
+    return np.minimum((weights * given[where]).sum(axis=-1), 1)
 
 
-def checked(s: Any, m: Any, n: Any, omega: Any, alpha: Any) -> tuple[int, float, float, Any, float]:
-    """Return the arguments of an exact power, or refuse one that is past its limit."""
+def checked(s: Any, m: Any, n: Any, omega: Any, alpha: Any, field: Any) -> tuple[Any, ...]:
+    """Return the arguments of an exact power, with β for the field, or refuse one of them."""
     s = checks.whole("s, the number of roots,", s, MAX_S)
     m, n = checks.number("m", m, -0.5, MAX_M), checks.number("n", n, -0.5, MAX_N)
     alpha, omega = checks.number("alpha", alpha, MIN_ALPHA, 0.5), checks.numbers("omega", omega)
     if (bad := omega[(omega < 0) | (omega > MAX_OMEGA)]).size:
         raise ValueError(f"omega must lie between 0 and {MAX_OMEGA:,}; got {bad[0]:g}")
-    return s, m, n, omega, alpha
+    return s, m, n, omega, alpha, 1 if checks.field(field) == "real" else 2
 
 
 def critical_ratio(law: LargestRoot, alpha: float) -> float:
@@ -130,8 +127,8 @@ def _shares(a: Array, b: Array, limit: float) -> tuple[Array, Array, Array]:
     return special.expit(eta), special.expit(-eta), special.expit(-eta) * d_eta
 
 
-def poisson_rule(mean: Array) -> tuple[Array, Array]:
-    """Return counts and weights, along a new last axis, that average over a Poisson law.
+def poisson_rule(mean: Array) -> tuple[Array, Array, Array]:
+    """Return counts, and for each mean the indices and weights that average over its Poisson law.
 
     For a smooth function, two counts to a standard deviation are as good as all of them. The
     stride is a power of two, so that nearby means share their counts.
@@ -140,4 +137,5 @@ def poisson_rule(mean: Array) -> tuple[Array, Array]:
     stride = 2 ** np.floor(np.log2(np.maximum(mean, 4) / 4) / 2)
     counts = stride * (np.maximum(mean // stride - 32, 0) + np.arange(72))
     weights = np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1))
-    return counts, weights / weights.sum(axis=-1, keepdims=True)
+    distinct, where = np.unique(counts.ravel(), return_inverse=True)
+    return distinct, where.reshape(counts.shape), weights / weights.sum(axis=-1, keepdims=True)
