@@ -108,7 +108,7 @@ def test_more_nodes_change_little(monkeypatch):
         law = NoncentralRoots(2, f2, f1, [omega, omega * rng.choice([0, 0.1, 1])])
         usual = exact_sf(law, criterion, x)
         with monkeypatch.context() as patch:
-            patch.setattr(exact, "_NODES", 2 * exact._NODES)
+            patch.setattr(exact, "_NODES", 3 * exact._NODES)
             assert usual == pytest.approx(exact_sf(law, criterion, x), abs=1e-9)
 
 

@@ -48,3 +48,8 @@ def test_the_search_predicts_table_1_and_only_the_foot_of_table_2(chapter):
 def test_both_faults_predict_last_digits_for_nine_roots(chapter):
     for mended, spoilt, _, with_fault, without in chapter("notes-audit")["nine"].values():
         assert mended > 20 and spoilt == 0 and with_fault > 3 * without
+
+
+def test_both_faults_take_up_most_of_the_largest_error(chapter):
+    before, *after = chapter("notes-audit")["largest"].values()
+    assert max(after) < before / 5
