@@ -50,15 +50,24 @@ def test_power_without_an_effect_is_alpha(df):
     assert powers(power_from_df(*df, [], alpha=0.01)) == pytest.approx(0.01, rel=1e-7)
 
 
-@pytest.mark.parametrize(("groups", "sizes"), [(3, [5, 8, 6]), (4, [6, 4, 5, 7])])
-def test_agrees_with_simulated_studies(groups, sizes):
+def test_at_the_smallest_effects_only_the_total_counts_and_pillai_leads():
+    slopes = [(powers(power_from_df(6, 2, 42, w)) - 0.05) / 1e-4 for w in ([1e-4], [5e-5, 5e-5])]
+    assert slopes[0] == pytest.approx(slopes[1], rel=1e-3) and slopes[0].argmax() == 1
+
+
+@pytest.mark.parametrize(
+    ("means", "sizes"),
+    [(MEANS[:3], [5, 8, 6]), (MEANS, [6, 4, 5, 7]), (np.outer([0, 1, 2], MEANS[1]), [5, 8, 6])],
+    ids=["triangle", "four groups", "line"],
+)
+def test_agrees_with_simulated_studies(means, sizes):
     """Draw whole data sets, with and without the effect, and apply the reported critical values."""
-    result = manova_power(MEANS[:groups], SIGMA, sizes)
+    groups, result = len(means), manova_power(means, SIGMA, sizes)
     assert result.roy.method == ("exact" if groups == 3 else "simulation")
     labels, studies = np.repeat(range(groups), sizes), 20_000
     noise = np.random.default_rng(1).multivariate_normal([0] * 3, SIGMA, (studies, len(labels)))
     same = labels[:, None] == labels
-    for y, expected in (noise, [0.05] * 4), (noise + MEANS[labels], powers(result)):
+    for y, expected in (noise, [0.05] * 4), (noise + means[labels], powers(result)):
         fitted = same / same.sum(axis=1) @ y
         between, within = fitted - y.mean(axis=1, keepdims=True), y - fitted
         roots = np.linalg.eigvals(np.linalg.solve(within.mT @ within, between.mT @ between)).real
@@ -74,12 +83,18 @@ def test_agrees_with_simulated_studies(groups, sizes):
 
 
 @pytest.mark.parametrize(
-    "setting",
-    [(2, 4, 15, [9, 3]), (8, 4, 12, [60]), (2, 2, 10**6, [6, 6]), (2, 3, 2, [50_000, 300])],
+    ("setting", "draws"),
+    [
+        ((2, 4, 15, [9, 3]), 100_000),
+        ((8, 2, 12, [40]), 100_000),
+        ((8, 4, 12, [60]), 20_000),
+        ((2, 2, 10**6, [6, 6]), 100_000),
+        ((2, 3, 2, [50_000, 300]), 100_000),
+    ],
 )
-def test_exact_power_agrees_with_simulation(setting):
+def test_exact_power_agrees_with_simulation(setting, draws):
     exact = power_from_df(*setting)
-    simulated = power_from_df(*setting, method="simulation", draws=20_000)
+    simulated = power_from_df(*setting, method="simulation", draws=draws)
     for name in CRITERIA:
         assert (exact[name].method, exact[name].standard_error) == ("exact", None)
         assert abs(exact[name].power - simulated[name].power) < 4 * simulated[name].standard_error
@@ -87,7 +102,7 @@ def test_exact_power_agrees_with_simulation(setting):
 
 def test_standard_errors_are_honest():
     setting = 2, 3, 20, [8, 2]
-    runs = [power_from_df(*setting, method="simulation", draws=2000, seed=i) for i in range(100)]
+    runs = [power_from_df(*setting, method="simulation", draws=2000, seed=i) for i in range(150)]
     errors = np.array([powers(run) for run in runs]) - powers(power_from_df(*setting))
     claimed = np.array([[run[name].standard_error for name in CRITERIA] for run in runs])
     assert np.sqrt((errors**2).mean(axis=0)) == pytest.approx(claimed.mean(axis=0), rel=0.2)
@@ -96,6 +111,12 @@ def test_standard_errors_are_honest():
 def test_a_seed_fixes_the_result():
     first, again, other = (power_from_df(3, 3, 9, [8, 1], draws=2000, seed=i) for i in (1, 1, 2))
     assert first == again and (powers(first) != powers(other)).any()
+
+
+def test_roy_has_its_exact_critical_value_when_simulation_is_asked_for():
+    theta = LargestRoot.from_df(5, 3, 20).isf(0.05)
+    roy = power_from_df(5, 3, 20, [9], method="simulation", draws=1000).roy
+    assert roy.method == "simulation" and roy.critical_value == pytest.approx(theta / (1 - theta))
 
 
 def test_several_roots_are_simulated_against_exact_critical_values():
@@ -151,9 +172,18 @@ def test_an_effect_size_is_the_same_as_its_means():
     assert manova_sample_size(effect_size=0.25, p=1, groups=2).roy.group_sizes == (64, 64)
 
 
-@pytest.mark.parametrize("setting", [(3, 4, 24, [2, 3, 6]), (6, 3, 60, [9, 9]), (2, 2, 500, [12])])
+@pytest.mark.parametrize(
+    "setting",
+    [
+        (3, 4, 24, [2, 3, 6]),
+        (6, 3, 60, [9, 9]),
+        (6, 3, 60, [20]),
+        (2, 2, 500, [12]),
+        (3, 3, 500, [16]),
+    ],
+)
 def test_approximations_are_as_close_as_the_result_says(setting):
-    truth = power_from_df(*setting, draws=20_000).hotelling_lawley
+    truth = power_from_df(*setting).hotelling_lawley
     for method, error in ("4.1", 0.07), ("4.2", 0.03):
         result = power_from_df(*setting, method=method, draws=1000)
         assert f"({method}) can be off by about {error}" in " ".join(repr(result).split())
@@ -196,7 +226,8 @@ def test_results_say_how_they_were_found():
         for part in ("simulation", "approximation (4.2)", "s.e.", "2,000 draws, seed 5"):
             assert part in text
         assert f"{result.wilks.power:.4f}" in text
-    assert "θ/(1−θ)" in repr(result)
+    assert "θ/(1−θ)" in repr(result) and "θ/(1−θ)" in result._repr_html_()
+    assert r"\ensuremath{\theta}/(1\ensuremath{-}\ensuremath{\theta})" in result._repr_latex_()
     text = repr(manova_sample_size(MEANS[:3], SIGMA, allocation=[2, 1, 1]))
     assert text.count("exact") == 4 and "s.e." not in text and "total" in text
     assert "Λ < 0.99999" in repr(power_from_df(2, 3, 10**7, [15]))
