@@ -49,7 +49,7 @@ def test_one_pair_gives_pearsons_test():
 @pytest.mark.parametrize("field", ["real", "complex"])
 def test_null_p_values_are_uniform(field):
     rng, found = np.random.default_rng(3), []
-    for _ in range(150):
+    for _ in range(300):
         a, b = normal(rng, field, 12, 3), normal(rng, field, 8, 3)
         both = equal_covariance(a, b + 5)
         assert both.pvalue == min(1, 2 * min(both.greater.pvalue, both.less.pvalue))

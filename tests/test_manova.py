@@ -180,7 +180,7 @@ def test_rows_beyond_one_block_are_all_used():
 @pytest.mark.parametrize("field", ["real", "complex"])
 def test_p_values_are_uniform_and_the_bound_is_too_small(field):
     rng, groups, found = np.random.default_rng(5), np.repeat(range(4), [3, 4, 5, 6]), []
-    for _ in range(250):
+    for _ in range(500):
         y = rng.normal(size=(18, 3)) if field == "real" else complex_normal(rng, 18, 3)
         test = manova(y, groups)["group"]
         found.append(test.roy.pvalue)
