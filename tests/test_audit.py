@@ -38,6 +38,11 @@ def test_all_but_a_few_readings_have_their_tables_decimals():
     assert odd == [".109119", ".105476", ".119400", ".333251", ".08023", ".7088", ".07536"]
 
 
+def test_pillais_three_readings_of_six_figures_are_right_in_the_sixth():
+    longer = [c for c in audit("pillai") if c.reading in (".109119", ".105476", ".119400")]
+    assert [abs(cell.printed - cell.method) <= 1e-6 for cell in longer] == [True] * 3
+
+
 def test_inferred_cells_are_never_counted_as_matches(capsys):
     inferred = [cell for cell in audit("khatri-pillai") if cell.inferred]
     assert len(inferred) == 9 and sum(cell.matches for cell in inferred) == 6
