@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from lrcore import reference
@@ -18,9 +19,7 @@ def test_each_root_costs_a_digit_or_more(chapter):
     results = chapter("computing")
     assert 1 < results["digits_a_root"] < 1.5
     for numbers in results["conditions"].values():
-        assert all(
-            later > 10 * earlier for earlier, later in zip(numbers, numbers[1:], strict=False)
-        )
+        assert (np.diff(np.log10(numbers)) > np.diff(results["sizes"]) / 2).all()
 
 
 def test_first_order_terms_err_on_opposite_sides(chapter):
@@ -29,6 +28,11 @@ def test_first_order_terms_err_on_opposite_sides(chapter):
     for half_trace, pillai, pillai_jouris in rows:
         assert half_trace == pytest.approx(0.05 - 0.05**2 / 2, abs=1e-5)
         assert 0.0499 < pillai < 0.05 < pillai_jouris < 0.05001
+
+
+def test_at_twenty_roots_pillai_and_jouris_are_closer_than_pillai(chapter):
+    errors = chapter("computing")["errors"]
+    assert errors["complex"]["Pillai–Jouris"] < 2e-4 < errors["real"]["Pillai"]
 
 
 def test_tracy_widom_converges_at_johnstones_rate(chapter):

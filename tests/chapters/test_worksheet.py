@@ -17,12 +17,24 @@ def test_the_worksheet_analyses_the_penguins(chapter):
 def test_repeated_measures_in_another_file_give_cars_result(chapter, tmp_path):
     scores = datasets.load("obrien-kaiser").rename(columns={"pre.1": "first hour"})
     file = tmp_path / "my scores.csv"
-    file.write_text("Made up\n" + scores.to_csv(sep=";", index=False), "utf-16")
+    scores = scores.astype(dict.fromkeys(scores.columns[2:], float))
+    file.write_text("Made up\n" + scores.to_csv(sep=";", decimal=",", index=False), "utf-16")
     formula = " + ".join(scores.columns[2:]) + " ~ treatment * gender"
     within = {"phase": ["pre", "post", "fup"], "hour": [1, 2, 3, 4, 5]}
     results = chapter("worksheet", file=str(file), formula=formula, within=within, term="phase")
-    assert results["roy"]["treatment"][0] == approx(0.926469411524134)
-    assert results["report"] == repr(manova(formula, file, within=within).report())
+    expected = manova(formula, file, within=within)
+    pvalue = expected["treatment"].roy.pvalue
+    assert results["roy"]["treatment"] == approx([0.926469411524134, pvalue], rel=1e-9)
+    assert results["report"] == repr(expected.report())
+
+
+def test_a_file_with_decimal_commas_and_a_numbered_factor_gives_rs_result(tmp_path):
+    trees = datasets.load("rootstock").rename(columns={"girth4": "early girth"})
+    file = tmp_path / "my trees.csv"
+    file.write_text("Apple trees\n" + trees.to_csv(sep=";", decimal=",", index=False), "utf-16")
+    formula = "early girth + ext4 + girth15 + weight15 ~ C(rootstock)"
+    roy = manova(formula, file, type=3)["C(rootstock)"].roy
+    assert [roy.statistic, roy.pvalue] == approx([1.8756711199, 3.3379458705e-06], rel=1e-9)
 
 
 def test_a_workbook_with_an_empty_cell_and_an_outlier(chapter, tmp_path):
