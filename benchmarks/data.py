@@ -39,6 +39,11 @@ def files(rows: int) -> dict[str, tuple[pd.DataFrame, dict[str, Any]]]:
     return {
         "six decimals": (frame, {}),
         "one decimal": (frame.round(1), {}),
+        "few distinct values": ((frame[NUMBERS] / 2).round(1), {}),
+        "500 columns": (
+            pd.DataFrame(np.resize(frame[NUMBERS], (rows // 100, 500))).add_prefix("v"),
+            {},
+        ),
         "whole numbers": (frame.round().astype(dict.fromkeys(NUMBERS, int)), {}),
         "a name for each row": (frame.assign(id=[f"S{i}" for i in range(rows)]), {}),
         "gaps, and quoted commas": (
@@ -76,7 +81,7 @@ def reading(path: Path) -> Table:
             frame.to_csv(path, index=False, **options)
             ours = seconds(partial(read_table, path))
             theirs = seconds(partial(pd.read_csv, path, **options))
-            table.append([kind, rows, ours, theirs, ours / theirs])
+            table.append([kind, len(frame), ours, theirs, ours / theirs])
     header = ["file", "rows", "read_table, s", "read_csv, s", "ratio"]
     return Table(table, header, formats=[None, ",", ".3f", ".3f", ".1f"])
 

@@ -13,6 +13,7 @@ from scipy.optimize import isotonic_regression
 from lrcore import checks
 from lrcore.checks import Array
 from lrcore.distribution import LargestRoot
+from lrcore.report import progress, status
 from lrcore.style import BLUE
 
 __all__ = ["CHARTS", "heck_chart"]
@@ -112,8 +113,11 @@ def heck_chart(
 def _critical_values(s: int, alpha: float, field: str, m: Array) -> tuple[Array, Array]:
     """Return n, falling, and a row of x for each m. A spline saves most of the root finding."""
     knots, n = np.geomspace(LOW, HIGH, 25), np.geomspace(HIGH, LOW, 145)
-    x = LargestRoot(s, m[:, None], knots, field=field).isf(alpha)
-    x = CubicSpline(np.log(knots), x, axis=1)(np.log(n))
+    parts = np.array_split(m, len(m) if s > 20 else 1)  # a curve at a time, if that is slow
+    with status("Computing the curves", slow=s > 200):
+        laws = [LargestRoot(s, part[:, None], knots, field) for part in parts]
+        rows = [law.isf(alpha) for law in progress(laws, "Computing the curves")]
+    x = CubicSpline(np.log(knots), np.vstack(rows), axis=1)(np.log(n))
     return n, np.maximum.accumulate(x.clip(0, 1), axis=1)
 
 

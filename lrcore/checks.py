@@ -1,6 +1,7 @@
 """The limits of the distributions, and the checks that refuse what lies beyond them."""
 
 import math
+from collections.abc import Collection
 from itertools import islice
 from numbers import Real
 from typing import Any, TypeAlias
@@ -16,7 +17,23 @@ MAX_EXPONENT = 1e10
 MAX_OMEGA = 10**6  # of a noncentrality root
 MAX_RANGE = 10**7  # values in a range that stands for an array
 MAX_LISTED = 250_000_000  # values in nested lists: 2 GB as an array
+MAX_DRAWS = 10**9  # in one sample: 8 GB
 MIN_ALPHA = 1e-10  # in a calculation of power
+
+
+def shown(value: Any) -> str:
+    """Quote an argument in an error. A table or a long list is only named, to keep to one line."""
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__}"
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return `value`, which must be one of the `options`."""
+    if not isinstance(value, str) or value not in options:
+        names = [repr(option) for option in options]
+        allowed = " or ".join(names) if len(names) == 2 else f"one of {', '.join(names)}"
+        raise ValueError(f"{name} must be {allowed}, not {shown(value)}")
+    return value
 
 
 def bounded(name: str, value: Any, limit: float = math.inf) -> None:
@@ -44,7 +61,8 @@ def numbers(name: str, value: Any) -> NDArray[np.float64]:
     if array.dtype.kind not in "fiu":
         for item in array.ravel().tolist():
             if isinstance(item, bool) or not isinstance(item, Real):
-                raise TypeError(f"{name} must be a real number or an array of them, not {item!r}")
+                found = shown(item)
+                raise TypeError(f"{name} must be a real number or an array of them, not {found}")
     try:
         array = array.astype(float, copy=False)
     except OverflowError:
@@ -115,15 +133,13 @@ def level(alpha: Any) -> float:
     """Return one significance level, strictly between 0 and 1."""
     value = probability("alpha", alpha)
     if value.ndim or not 0 < value < 1:
-        raise ValueError(f"alpha must be one number strictly between 0 and 1, not {alpha}")
+        raise ValueError(f"alpha must be one number strictly between 0 and 1, not {shown(alpha)}")
     return float(value)
 
 
 def field(value: Any) -> str:
     """Return the kind of data."""
-    if not isinstance(value, str) or value not in ("real", "complex"):
-        raise ValueError(f"field must be 'real' or 'complex', not {value!r}")
-    return value
+    return choice("field", value, ("real", "complex"))
 
 
 def common_shape(**values: Any) -> tuple[int, ...]:
@@ -140,11 +156,13 @@ def size(value: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
     """Return the shape of a sample, to which the parameters' shape must broadcast."""
     shape = tuple(islice(value, 65)) if np.iterable(value) else (value,)
     if any(isinstance(k, bool) or not isinstance(k, int | np.integer) for k in shape):
-        raise TypeError(f"size must be an int or a tuple of ints, not {value!r}")
+        raise TypeError(f"size must be an int or a tuple of ints, not {shown(value)}")
     if len(shape) > 64:
         raise ValueError("size must have at most 64 dimensions")
     if any(k < 0 for k in shape):
         raise ValueError(f"size must not be negative, not {value!r}")
+    if math.prod(map(int, shape)) > MAX_DRAWS:
+        raise ValueError(f"size has too many values: the limit is {MAX_DRAWS:,}")
     pairs = zip(shape[::-1], parameters[::-1], strict=False)
     if len(parameters) > len(shape) or any(have not in (1, want) for want, have in pairs):
         raise ValueError(f"size must end in the shape of m and n, {parameters}, not {shape}")
@@ -158,5 +176,5 @@ def generator(value: Any) -> np.random.Generator | np.random.RandomState:
     try:
         return np.random.default_rng(value)
     except (TypeError, ValueError) as error:
-        message = f"random_state must be a seed of 0 or more or a NumPy Generator, not {value!r}"
-        raise type(error)(message) from None
+        need = "random_state must be a seed of 0 or more or a NumPy Generator"
+        raise type(error)(f"{need}, not {shown(value)}") from None

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from lrcore.audit import INFERRED, MATCH, UNLISTED, VERDICTS, Cell
+from lrcore.checks import choice
 from lrcore.papers.printed import PAPERS
 from lrcore.table import Marked, Table
 
@@ -53,8 +54,7 @@ def printed_table(cells: Iterable[Cell], show: str = "printed") -> Table:
     show : {"printed", "method", "exact", "all"}
         Which value to give; ``"all"`` gives three lines to each printed row.
     """
-    if show not in (*_VALUES, "all"):
-        raise ValueError(f"show must be 'printed', 'method', 'exact' or 'all'; got {show!r}")
+    choice("show", show, (*_VALUES, "all"))
     tables = by_table(cells)
     if len(tables) != 1:
         raise ValueError(f"cells must come from one table; they come from {len(tables)}")

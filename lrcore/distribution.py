@@ -74,8 +74,8 @@ class LargestRoot(_ExtremeRoot):
     The s roots have a joint density proportional to ∏ θᵢ^m (1 - θᵢ)^n ∏ abs(θᵢ - θⱼ)^β, where β is
     1 for real data and 2 for complex data. R and SAS print λ = θ / (1 - θ); pass λ / (1 + λ).
 
-    The methods are those of a frozen SciPy distribution, and their arguments broadcast with `m`
-    and `n`. Unlike SciPy's, they raise an error for a NaN or a probability outside [0, 1].
+    It has a frozen SciPy distribution's methods, but for `entropy` and `expect`. Their arguments
+    broadcast with `m` and `n`. Unlike SciPy's, they refuse a NaN or a probability outside [0, 1].
 
     Parameters
     ----------

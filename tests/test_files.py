@@ -285,3 +285,11 @@ def test_the_command_refuses_a_bad_option_in_one_line(save, capsys, options, mes
         status = stop.code
     out, err = capsys.readouterr()
     assert status == 2 and not out and err.count("\n") == 1 and message in err
+
+
+def test_a_wide_table_is_read_as_a_narrow_one_is(save, monkeypatch):
+    path = save(CLEAN + "NA,NA,4000\nGentoo,-,4000\n")
+    narrow = read_table(path)
+    monkeypatch.setattr("lrcore.files.text._WIDE", 2)
+    wide = read_table(path)
+    assert wide.equals(narrow) and wide.attrs == narrow.attrs

@@ -77,7 +77,7 @@ def test_a_column_may_share_a_name_with_formulaics_own(name):
         ("both(x, 2)", "takes 1 positional argument"),
         ("x.mean()", "one value for each row"),
         ("(g + x) ** x", "must be a positive integer"),
-        ("(1 | g)", "cannot read the formula"),
+        ("(1 | g)", "cannot read the formula.*no random effects"),
         ("2:x", "no column is called '2'"),
     ],
 )

@@ -24,6 +24,7 @@ Y, GROUPS = np.random.default_rng(0).normal(size=(24, 3)), np.arange(24) % 4
         lambda: power_from_df(3, 3, 20, HUGE),
         lambda: LargestRoot(2, 0, 5).sf([range(10**30)]),
         lambda: LargestRoot(2, 0, 5).sf([[0.5] * 10**5] * 10**5),
+        lambda: LargestRoot(2, 0, 5).rvs((10**5, 10**5)),
         lambda: manova(HUGE, GROUPS),
         lambda: manova(Y, HUGE),
         lambda: manova("y ~ g", {"y": HUGE, "g": HUGE}),

@@ -10,7 +10,8 @@ from pytest import approx
 
 from lrcore import datasets, manova
 from lrcore.files import read_table
-from lrcore.formulas.suspects import far_out, summaries
+from lrcore.formulas.summaries import computed
+from lrcore.formulas.wild import far_out
 
 FOLDER = Path(__file__).parent / "data" / "misfits"
 CLEAN = pd.read_csv(FOLDER / "clean.csv")
@@ -99,7 +100,11 @@ def test_summaries_in_any_language_are_found_by_their_values():
     overall = CLEAN[["y1", "y2"]].agg(["mean"]).round(2).assign(g="a")
     for extra, rows in ((means, "24, 25, 26."), (overall, "24.")):
         data = pd.concat([CLEAN, extra.assign(id="Mittelwert")], ignore_index=True)
-        assert f"may summarise them: {rows}" in notes(manova("y1 + y2 ~ g", data))
+        assert f"may summarise them: {rows}" in notes(
+            manova("y1 + y2 ~ g", data.drop(columns="id"))
+        )
+        (note,) = manova("y1 + y2 ~ g", data).notes  # among the subjects' numbers, a word is odd
+        assert f"'Mittelwert' in id were fitted, but may summarise other rows: {rows}" in note
 
 
 def test_a_group_called_average_is_data(tmp_path):
@@ -111,7 +116,9 @@ def test_a_group_called_average_is_data(tmp_path):
 def test_honest_data_seldom_get_a_note():
     rng, groups = np.random.default_rng(0), [np.arange(24) % 3]
     samples = rng.normal(size=(300, 24, 2)).round(2)
-    found = [far_out(y, "uv", range(24), groups) + summaries(CLEAN[[]], y, groups) for y in samples]
+    found = [
+        far_out(y, "uv", range(24), groups) + computed(y, np.arange(24), groups) for y in samples
+    ]
     assert sum(map(bool, found)) <= 3
     iris = datasets.load("iris")
     assert manova("Sepal.Length + Petal.Length + Petal.Width ~ Species", iris).notes == []
@@ -132,6 +139,10 @@ KINDS = {
     "compressed": lambda: saved("to_csv", compression="gzip"),
     "zip archive": lambda: saved("to_csv", compression="zip"),
     "HTML": lambda: CLEAN.to_html().encode(),
+    "a JSON": lambda: CLEAN.to_json().encode("utf-16"),
+    "an HTML": lambda: f"<!-- saved -->{CLEAN.to_html()}".encode("utf-8-sig"),
+    "ARFF": lambda: b"% irises\n\n@RELATION iris\n",
+    "LFS": lambda: b"version https://git-lfs.github.com/spec/v1\n",
     "SPSS": lambda: b"$FL2@(#) IBM SPSS STATISTICS" + bytes(200),
     "PDF": lambda: b"%PDF-1.7\n",
 }
@@ -248,3 +259,140 @@ def test_a_constant_combination_is_tested_with_a_note():
     test = manova("shifted + y1 ~ 0 + y2", data).hypothesis([[1]], [[1], [-1]])
     explained = data.y2.sum() ** 2 / (data.y2**2).sum()  # of 24, when ones are regressed on y2
     assert test.roy.theta == approx(explained / 24) and "is constant" in test.notes[0]
+
+
+TEXT = CLEAN[["g", "y1", "y2"]].to_csv(index=False)
+SPREADS = "a,1.96,1.55\nb,1.5,2.05\nc,1.51,1.9\n"
+
+
+@pytest.fixture
+def save(tmp_path):
+    def write(text):
+        (tmp_path / "a.csv").write_text(text, encoding="utf-8")
+        return tmp_path / "a.csv"
+
+    return write
+
+
+@pytest.mark.parametrize("between", ["\n", "g,y1,y2\n", "\nÉcart-type,,\n", "SD,,\n"])
+def test_a_block_under_the_table_is_named_and_the_advice_removes_it(save, between):
+    path, first = save(TEXT + between + SPREADS), 26 + between.count("\n")
+    assert f": {first}, {first + 1}, {first + 2}. If" in notes(manova("y1 + y2 ~ g", path))
+    result = manova("y1 + y2 ~ g", read_table(path, skip_rows=range(first, first + 3)))
+    assert pvalue(result) == approx(0.339, abs=5e-4) and "skip-rows" not in notes(result)
+
+
+def test_blank_rows_between_groups_and_skipped_rows_set_nothing_apart(save):
+    spaced = "\n".join(rows.to_csv(index=False) for _, rows in CLEAN.groupby("g"))
+    assert read_table(save(spaced)).attrs["notes"] == []
+    assert read_table(save(TEXT), skip_rows=[4, 23]).attrs["notes"] == []
+
+
+def test_a_dataframes_rows_are_not_to_be_skipped_by_their_labels(save):
+    said = notes(manova("y1 + y2 ~ g", pd.read_csv(save(TEXT + "Group means,,\n" + SPREADS))))
+    assert "Rows under 'Group means' in g" in said and "25, 26, 27. If so, drop them" in said
+    assert "skip" not in said
+
+
+@pytest.mark.parametrize("label", ["SE", "S.E.", "CV", "n", "Range", "mean_A", "Mean1"])
+def test_more_labels_of_summaries(label):
+    data = CLEAN.assign(id=[f"N{i}" for i in range(24)], who=list("ABCDEFGHIJKLMOPQRSTUVWXY"))
+    assert manova("y1 + y2 ~ g", data).notes == []
+    data.loc[7, "who"] = label
+    assert f"{label!r} in who were fitted" in notes(manova("y1 + y2 ~ g", data))
+
+
+def test_a_second_header_in_another_order_is_refused(save):
+    with pytest.raises(ValueError, match="row 26 repeats the column names in another order"):
+        read_table(save(TEXT + CLEAN[["g", "y2", "y1"]].to_csv(index=False)))
+
+
+def test_a_dose_called_none_is_named_and_can_be_kept(save):
+    path = save(TEXT.replace("a,", "none,").replace("b,", "5,").replace("c,", "10,"))
+    said = notes(manova("y1 + y2 ~ C(g)", path))
+    assert "'none' was read as missing" in said and '--missing "g="' in said
+    kept = manova("y1 + y2 ~ C(g)", read_table(path, missing="g="))
+    assert pvalue(kept) == approx(0.339, abs=5e-4)
+
+
+def test_a_value_that_is_wild_only_for_its_group_is_named():
+    data = CLEAN.assign(y1=CLEAN.y1 + CLEAN.g.map({"a": 0, "b": 20, "c": 40}))
+    assert manova("y1 + y2 ~ g", data).notes == []
+    data.loc[(data.g == "a").idxmax(), "y1"] = 111
+    assert "rest of their group, which were fitted: 111 in row" in notes(
+        manova("y1 + y2 ~ g", data)
+    )
+
+
+def test_a_code_that_cancels_in_a_difference_is_named():
+    data = CLEAN.copy()
+    data.loc[3, ["y1", "y2"]] = 999
+    assert "999 in row 3" in notes(manova("I(y2 - y1) ~ g", data))
+
+
+def test_mixed_units_are_named(save):
+    table = read_table(save("y,z\n8.3%,5%\n0.093,0\n9.1%,7%\n"))
+    (note,), none = table.attrs["column notes"].values()
+    assert "mixes units, as in 9.1% and 0.093" in note and none == []
+
+
+def test_a_long_code_is_quoted_in_full_and_a_mark_that_is_absent_is_named(save):
+    path = save(TEXT + "a,9999999,20\n")
+    assert "9999999 in row 26" in notes(manova("y1 + y2 ~ g", path))
+    for missing in ("y1=9999999", {"y1": 9999999}, {"Y1": [9999999, "NA"]}):
+        result = manova("y1 + y2 ~ g", read_table(path, missing=missing))
+        assert result.n_used == 24 and "No cell" not in notes(result)
+    for mark in ("y1=9999999,-88", "y3=9999999"):
+        assert (
+            f"No cell holds the mark {mark!r}" in read_table(path, missing=mark).attrs["notes"][0]
+        )
+
+
+@pytest.mark.parametrize(
+    ("right", "words"),
+    [
+        ("g + x - z", "so z is unused"),
+        ("g + x - 40", "so 40 is unused"),
+        ("g + x * x", "For its square"),
+        ("g + x / z", "For their ratio"),
+    ],
+)
+def test_arithmetic_among_the_predictors_gets_a_note(right, words):
+    data = CLEAN.assign(x=np.sin(np.arange(24)), z=np.cos(np.arange(24)))
+    assert words in notes(manova(f"y1 + y2 ~ {right}", data))
+    for meant in ("g * x - g:x", "g + x - 1", "g / x", ". - id - z"):
+        assert "As in R" not in notes(manova(f"y1 + y2 ~ {meant}", data))
+
+
+def test_a_hypothesis_says_what_it_tested():
+    result = manova("y1 + y2 ~ g", CLEAN)
+    mistaken, meant = result.hypothesis([1, -1, 0], [1, -2]), result.hypothesis([0, 1, -1])
+    assert "L takes: Intercept − g[T.b].\nM takes: y1 − 2 y2." in repr(mistaken)
+    assert "fit ~ 0 + g" in notes(mistaken) and meant.notes == []
+
+
+def test_a_centred_covariate_is_not_to_be_centred():
+    data = CLEAN.assign(x=np.linspace(1, 2, 24))
+    assert "Use center" in notes(manova("y1 + y2 ~ g * x", data, type=3))
+    assert manova("y1 + y2 ~ g * center(x)", data, type=3).notes == []
+
+
+def test_a_logarithm_takes_a_base_as_in_r():
+    ours, numpys = (manova(f"{y} ~ g", CLEAN).fitted for y in ("log(y1, 10)", "log10(y1)"))
+    assert ours == approx(numpys)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: manova(CLEAN, CLEAN, CLEAN), "third argument is the type"),
+        (lambda: manova("y1 ~ g", TEXT * 9), "not its text"),
+        (lambda: manova(". ~ g", CLEAN), "name the responses"),
+        (lambda: manova("y1 ~ g", CLEAN, alpha=CLEAN.y1 / 100), "not a Series"),
+        (lambda: datasets.load(CLEAN), "not a DataFrame"),
+    ],
+)
+def test_an_error_never_prints_the_data(call, words):
+    with pytest.raises((ValueError, OSError), match=words) as caught:
+        call()
+    assert "\n" not in str(caught.value)

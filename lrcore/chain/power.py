@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from lrcore.chain import hotelling, pillai, wilks
 from lrcore.chain.laws import invert, solved
 from lrcore.chain.roy import checked, poisson_rule
-from lrcore.checks import Array
+from lrcore.checks import Array, choice
 
 _SOLVERS: dict[str, Any] = {
     "pillai": (pillai.density, pillai.upper_tail),
@@ -50,8 +50,7 @@ def linear_power(
     >>> linear_power("pillai", s=4, m=0, n=18.5, omega=[0, 20, 40]).round(6)
     array([0.05    , 0.578105, 0.903741])
     """
-    if not isinstance(criterion, str) or criterion not in _SOLVERS:
-        raise ValueError(f"criterion must be one of {', '.join(_SOLVERS)}, not {criterion!r}")
+    choice("criterion", criterion, _SOLVERS)
     s, m, n, omega, alpha, beta = checked(s, m, n, omega, alpha, field)
     if s == 1:  # the tests are then the same
         criterion = "wilks"

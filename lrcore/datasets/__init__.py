@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from lrcore.checks import choice
 from lrcore.messages import require
 
 __all__ = ["NAMES", "load", "path"]
@@ -25,9 +26,7 @@ def path(name: str) -> Path:
     -------
     pathlib.Path
     """
-    if name not in NAMES:
-        raise ValueError(f"name must be one of {', '.join(NAMES)}, not {name!r}")
-    return Path(__file__).with_name(f"{name}.csv")
+    return Path(__file__).with_name(f"{choice('name', name, NAMES)}.csv")
 
 
 def load(name: str) -> Any:

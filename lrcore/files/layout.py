@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -59,11 +59,22 @@ def _filled(row: Row) -> list[int]:
     return [j for j, cell in enumerate(row) if str(cell).strip()]
 
 
+def sample(rows: Iterator[Any], cells: Callable[[Any], int]) -> list[Any]:
+    """Take the first rows: fewer of a wide table, but never fewer than 20."""
+    first, total = [], 0
+    for row in itertools.islice(rows, SAMPLE):
+        first.append(row)
+        total += cells(row)
+        if total > SAMPLE * SAMPLE_COLUMNS and len(first) >= 20:
+            break
+    return first
+
+
 def find_head(
     rows: Iterator[Numbered], header_row: int | None, delimiter: str | None, notes: list[str]
 ) -> Head:
     """Take the first rows, and find the header among them."""
-    first = list(itertools.islice(rows, SAMPLE))
+    first = sample(rows, lambda numbered: len(numbered[1]))
     if header_row and (not first or first[0][0] != header_row):
         raise ValueError(f"row {header_row} is blank or skipped, so it cannot hold the names")
     if not first:
@@ -140,13 +151,25 @@ def check_widths(head: Head, rest: Iterator[Numbered]) -> tuple[list[int], list[
     return numbers, short
 
 
-def data_rows(grid: Grid, header: Row, notes: list[str]) -> Grid:
-    """Leave out repeated headers, comments, labels under the names, totals and footnotes."""
+def data_rows(grid: Grid, header: Row, unwanted: set[int], notes: list[str]) -> Grid:
+    """Leave out repeated headers, comments, labels under the names, totals and footnotes.
+
+    The user has asked to leave out the rows that are `unwanted`.
+    """
+    if unwanted:
+        grid = grid.take(~np.isin(grid.numbers, list(unwanted)))
     if (repeated := _repeats(grid, header)).any():
         grid = grid.take(~repeated)
     if not len(grid.numbers):
         raise ValueError("the file has no data below the column names")
     wordy = _without_numbers(grid)
+    for i in np.flatnonzero(wordy)[:SAMPLE]:
+        if sorted(map(str, grid.row(i))) == sorted(map(str, header)):
+            raise ValueError(
+                f"row {grid.numbers[i]} repeats the column names in another order: put the columns "
+                "of the rows below it in the order of those above"
+            )
+    apart = _apart(grid.numbers, unwanted)
     skip = np.zeros(len(wordy), bool)
     skip[wordy] = [str(cell).startswith("#") for cell in grid.columns[0][wordy]]
     skip[len(skip) - _foot(grid, wordy) :] = True
@@ -157,6 +180,11 @@ def data_rows(grid: Grid, header: Row, notes: list[str]) -> Grid:
             row = grid.row(i)
             labels = [row[j] for j in numeric if row[j] != ""]
             skip[i] |= bool(labels) and all(map(is_word, labels))
+    if len(rows := grid.numbers[apart & ~skip & ~wordy]):
+        notes.append(
+            f"Rows that a blank row or a header sets apart were read as data: {listed(rows)}. If "
+            f"they are summaries, leave them out with {option('skip_rows')}."
+        )
     if skip.any():
         skipped = listed(grid.numbers[skip])
         notes.append(f"Rows skipped as labels, comments, totals or footnotes: {skipped}.")
@@ -164,6 +192,15 @@ def data_rows(grid: Grid, header: Row, notes: list[str]) -> Grid:
     if len(short := grid.numbers[np.isin(grid.numbers, grid.short)]):
         notes.append(f"Rows with too few cells, whose last are taken as missing: {listed(short)}.")
     return grid
+
+
+def _apart(numbers: Array, unwanted: set[int]) -> Array:
+    """Mark the short blocks of rows that stand before or after all the long ones."""
+    places = numbers - np.searchsorted(sorted(unwanted), numbers)  # an unwanted row leaves no gap
+    block = np.concatenate([[0], np.cumsum(np.diff(places) > 1)])
+    sizes = np.bincount(block)
+    long = np.flatnonzero(3 * sizes > sizes.max())
+    return (block < long[0]) | (block > long[-1])
 
 
 def _repeats(grid: Grid, header: Row) -> Array:

@@ -1,19 +1,22 @@
 """The one place that reads a user's file: CSV, TSV or xlsx, as people save them."""
 
+import codecs
 import itertools
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from lrcore import checks
-from lrcore.files import cells, layout, workbook
+from lrcore.files import layout, workbook
+from lrcore.files.cells import tidy, tidy_name
+from lrcore.files.columns import Column, Missing, convert
 from lrcore.files.text import Text, decode
-from lrcore.messages import require
+from lrcore.messages import listed, require
 
 _MOST_LISTED = 100_000  # rows to skip, or marks
 
@@ -27,7 +30,9 @@ _OTHER_KINDS = {
     "an old .xls or a locked workbook": (rb"\xd0\xcf\x11\xe0", "read_excel"),
     "an OpenDocument file": (rb"PK.{28}mimetypeapplication/vnd\.oasis", "read_excel"),
     "a JSON file": (rb'(\[\s*)?\{\s*"[^"]*"\s*:|\[\s*\[', "read_json"),
-    "an HTML or XML file": (rb"(?i)\s*<(!doctype|html|table|\?xml)", "read_html"),
+    "an HTML or XML file": (rb"(?i)<(!|\?xml|(html|head|meta|body|div|table)\b)", "read_html"),
+    "an ARFF file": (rb"(?i)(%[^\n]*\n|\s)*@relation", None),
+    "a Git LFS pointer, not the data": (rb"version https://git-lfs", None),
     "an R data file": (rb"RD[AX][23]\n|X\n\0\0\0", None),
     "a compressed file, or R data": (rb"\x1f\x8b|BZh.1AY|\xfd7zXZ|7z\xbc\xaf", None),
     "a MATLAB, HDF5 or NumPy file": (rb"MATLAB .\.. MAT|\x89HDF|\x93NUMPY", None),
@@ -46,7 +51,7 @@ def read_table(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    missing: Sequence[str] | None = None,
+    missing: Sequence[str] | Mapping[str, Any] | None = None,
     skip_rows: int | Iterable[int] = (),
 ) -> Any:
     """Read a CSV, TSV or xlsx file into a pandas DataFrame. This needs the extra ``data``.
@@ -71,8 +76,8 @@ def read_table(
         The text's encoding, such as ``"cp1250"``.
     missing : sequence of str, optional
         More marks for a missing value. If one is itself a usual mark, such as ``"NA"`` or ``""``,
-        then among labels these are the only marks. A blank is always missing. ``"age=99"``
-        marks 99 in the column age alone.
+        then among labels these are the only marks. A blank is always missing. ``"age=99"``,
+        or ``{"age": 99}``, marks 99 in the column age alone.
     skip_rows : int or sequence of int, optional
         Rows to leave out, counting from 1.
 
@@ -95,7 +100,9 @@ def read_table(
     skip = {
         checks.whole("each of skip_rows", number) for number in _several("skip_rows", skip_rows)
     }
-    marks = None if missing is None else [str(mark) for mark in _several("missing", missing)]
+    if isinstance(missing, Mapping):  # as pandas takes it
+        missing = [f"{name}={x}" for name in missing for x in _several("missing", missing[name])]
+    marks = None if missing is None else [tidy(str(x)) for x in _several("missing", missing)]
     content, notes = _content(path), list[str]()
 
     def wanted(rows: Iterator[layout.Numbered]) -> Iterator[layout.Numbered]:
@@ -115,16 +122,20 @@ def read_table(
         rows, delimiter = wanted(text.rows()), text.delimiter
         head = layout.find_head(rows, header_row, delimiter, notes)
         grid = text.grid(head, rows, decimal)
-        if skip:
-            grid = grid.take(~np.isin(grid.numbers, list(skip)))
-    grid = layout.data_rows(grid, head.names, notes)
+    grid = layout.data_rows(grid, head.names, skip, notes)
 
     columns = []
     for j, (name, column) in enumerate(zip(head.names, grid.columns, strict=True)):
-        if (name := cells.tidy_name(name)) or (column != "").any():
+        if (name := tidy_name(name)) or (column != "").any():
             name = name or f"column {j + 1}"
-            columns.append(cells.Column(name, column, grid.numbers, cells.Missing(marks, name)))
-    values = cells.convert(columns, decimal, delimiter, grid.shown)
+            columns.append(Column(name, column, grid.numbers, Missing(marks, name)))
+    values = convert(columns, decimal, delimiter, grid.shown)
+    found = set().union(*(column.missing.found() for column in columns))
+    if unused := [x for x in marks or () if x not in found]:
+        notes.append(
+            f"No cell holds the mark {listed(map(repr, unused))}. Give each mark on its own, as "
+            "CODE or COLUMN=CODE."
+        )
     frame = pandas.DataFrame(dict(enumerate(values)), pandas.Index(grid.numbers, name="row"))
     frame.columns = [column.name for column in columns]
     frame.attrs = {
@@ -146,14 +157,19 @@ def _several(name: str, given: Any) -> list[Any]:
 def _content(path: str | os.PathLike[str]) -> bytes:
     """Return a file's bytes, unless it is of a kind that we do not read."""
     file = Path(path).expanduser()
-    if not file.exists():
-        raise FileNotFoundError(f"there is no file called {path}")
+    if not os.path.exists(file):  # unlike Path.exists, this takes a name of any length
+        if "\n" in str(path):
+            raise FileNotFoundError("give the name of a file, not its text: save the text first")
+        raise FileNotFoundError(f"there is no file called {str(path):.300}")
     if file.is_dir():
         raise IsADirectoryError(f"{path} is a folder, not a file")
     with file.open("rb") as stream:
         start = stream.read(4000)
+        opening = start.removeprefix(codecs.BOM_UTF8).lstrip()
+        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            opening = start.decode("utf-16", "replace").lstrip().encode()
         for kind, (signature, reader) in _OTHER_KINDS.items():
-            if re.match(signature, start, re.DOTALL):
+            if re.match(signature, opening, re.DOTALL):
                 advice = "save the table as CSV or xlsx"
                 if reader:
                     advice += f", or read it with pandas.{reader} and pass the DataFrame"

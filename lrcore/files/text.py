@@ -2,12 +2,12 @@
 
 import codecs
 import csv
-import itertools
 import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO, TextIOWrapper
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from lrcore.files.cells import option
 from lrcore.files.layout import Grid, Numbered
 from lrcore.messages import require
 
+_WIDE = 3_000  # columns
 _UNCLOSED = 'A quotation mark (") at the end is never closed: is the file cut short?'
 _MARKED = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -84,7 +85,8 @@ class Text:
         if delimiter and not delimiter.isascii():  # pandas needs one byte
             delimiter, text = "\x1f", text.replace(delimiter, "\x1f")
         self.content = text.encode()
-        self.delimiter = delimiter or _delimiter([*itertools.islice(self._lines(), layout.SAMPLE)])
+        first = layout.sample(self._lines(), lambda line: len(line) // 8)  # about 8 letters a cell
+        self.delimiter = delimiter or _delimiter(first)
         if self.delimiter == " ":
             self.content = b"\n".join(line.strip() for line in self.content.split(b"\n"))
         self._ends: dict[int, int] = {}  # the line on which a row ends, if not its own number
@@ -115,9 +117,10 @@ class Text:
         """Return the cells below the header: as numbers, in the columns that leave no doubt."""
         size, start = len(head.names), self._ends.get(head.number, head.number)
         body = self.content.split(b"\n", start)[-1].rstrip(b"\n") + b"\n"
-        body = self.delimiter.join(["x"] * size).encode() + b"\n" + body  # under a plain header
-        numeric, shown = cells.survey([row for _, row in head.body], size)
-        if decimal is None:  # as in cells.convert, but only if later rows cannot overturn it
+        plain = self.delimiter.join(f"x{j}" for j in range(size))  # pandas is slow if names repeat
+        body = plain.encode() + b"\n" + body
+        numeric, shown = cells.survey([row for _, row in head.body], size, body)
+        if decimal is None:  # as in columns.convert, but only if later rows cannot overturn it
             if self.delimiter == "," or not (shown or self.delimiter == ";" or b"," in body):
                 decimal = "."
             elif len(shown) == 1:
@@ -126,12 +129,15 @@ class Text:
         kept, short = None, list[int]()
         if not self._is_regular(body, size):
             kept, short = layout.check_widths(head, rest)
-        columns = self._split(body, size, range(size), numeric, decimal or ".")
+        # pandas is slow to treat many columns in two ways, so a wide table's text is read apart.
+        first = numeric if size > _WIDE and numeric else range(size)
+        columns = self._split(body, size, first, numeric, decimal or ".")
         settled = "if" if decimal else "i"  # the kinds of column that can stand as pandas read them
-        if doubtful := [j for j in numeric if columns[j].dtype.kind not in settled]:
-            columns |= self._split(body, size, doubtful, [], ".")
+        again = [j for j in numeric if columns[j].dtype.kind not in settled]
+        if again := again + [j for j in range(size) if j not in columns]:
+            columns |= self._split(body, size, again, [], ".")
         numbers = head.number + 1 + np.arange(len(columns[0]), dtype=np.int64)
-        grid = Grid(numbers, list(columns.values()), short, shown)
+        grid = Grid(numbers, [columns[j] for j in range(size)], short, shown)
         return grid if kept is None else grid.take(np.isin(numbers, kept))
 
     def _is_regular(self, body: bytes, size: int) -> bool:
@@ -153,9 +159,15 @@ class Text:
         decimal: str,
         mend: bool = True,
     ) -> dict[int, Array]:
-        pandas, exact = require("pandas"), {}
+        pandas, text, gaps = require("pandas"), set(wanted) - set(numeric), ["", "NA", "NaN", "nan"]
+        options: dict[str, Any] = {"na_values": gaps} if numeric else {"dtype": object}
+        if text and numeric:
+            options = {
+                "dtype": dict.fromkeys(text, object),
+                "na_values": dict.fromkeys(numeric, gaps),
+            }
         if pandas.__version__ < "3.1" and re.search(rb"\d{13}", body[:20_000]):
-            exact = {"float_precision": "round_trip"}  # or the last of many digits are lost
+            options["float_precision"] = "round_trip"  # or the last of many digits are lost
         try:
             frame = pandas.read_csv(
                 BytesIO(body),
@@ -164,14 +176,12 @@ class Text:
                 names=range(size),
                 usecols=wanted,
                 index_col=False,
-                dtype=dict.fromkeys(set(wanted) - set(numeric), object),
                 decimal=decimal,
-                na_values=dict.fromkeys(numeric, ["", "NA", "NaN", "nan"]),
                 keep_default_na=False,
-                skipinitialspace=True,
+                skipinitialspace=b" " in body,  # slow, and so only if there is any
                 skip_blank_lines=False,
                 low_memory=False,
-                **exact,
+                **options,
             )
         except pandas.errors.ParserError:
             later = body.replace(b'""', b"").rpartition(b'"')[2].partition(b"\n")[2]

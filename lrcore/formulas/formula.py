@@ -11,9 +11,10 @@ import numpy as np
 
 from lrcore.checks import MAX_COLUMNS, Array, bounded
 from lrcore.files import read_table
-from lrcore.formulas import suspects
+from lrcore.formulas import wild
 from lrcore.formulas.columns import check_columns, complete, is_missing, numeric
 from lrcore.formulas.design import Design, Variable, check_levels, encode, factor
+from lrcore.formulas.summaries import summaries
 from lrcore.formulas.terms import ALIAS, Names, parse
 from lrcore.formulas.values import Groups, callers_names, evaluate, width
 from lrcore.messages import require
@@ -37,7 +38,7 @@ class Model(NamedTuple):
 def model(formula: str, data: Any) -> Model:
     """Return the responses and the design, in the complete rows, with notes on what looks amiss."""
     frame = _frame(data)
-    names = Names(frame.columns)
+    names = Names(frame)
     remarks: list[str] = []
     responses, terms = parse(formula, names, remarks)
     predictors = list(dict.fromkeys(expression for term in terms for expression in term))
@@ -68,15 +69,20 @@ def model(formula: str, data: Any) -> Model:
 
     y = np.hstack([part.values for part in parts])
     groups = [v.values for v in design.variables if v.levels]
-    notes += suspects.summaries(frame[used], y, groups)
-    notes += suspects.far_out(y, labels, rows, groups)
+    notes += summaries(frame, used, y, groups)
+    notes += wild.far_out(y, labels, rows, groups)
+    # A code can cancel in a response that is made of several columns, as in I(after - before).
+    mixed = " ".join(x for x in responses if len(set(ALIAS.findall(x))) > 1)
+    for alias in dict.fromkeys(m[0] for m in ALIAS.finditer(mixed)):
+        if alias in names.numeric and alias not in responses:
+            notes += wild.far_out(table[[alias]].to_numpy(float), [names.show(alias)], rows, groups)
     for alias in dict.fromkeys(m[0] for m in ALIAS.finditer(" ".join(predictors))):
         slopes = any(alias in x and not v.levels for x, v in variables.items())
         if slopes and table[alias].dtype.kind in "iuf":
             name, x = names.show(alias), table[alias].to_numpy(float)
-            notes += suspects.far_out(x[:, None], [name], rows)
+            notes += wild.far_out(x[:, None], [name], rows)
             if alias in variables:
-                notes += suspects.group_codes(name, x)
+                notes += wild.group_codes(name, x)
     return Model(y, labels, design, used, notes, rows)
 
 

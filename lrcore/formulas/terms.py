@@ -4,7 +4,6 @@ import ast
 import itertools
 import math
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -16,6 +15,7 @@ ALIAS = re.compile(r"_column(\d+)_")
 _SHAPE = "the formula needs responses, then ~, then predictors, as in 'y1 + y2 ~ group'"
 _TOO_LONG = f"the formula expands past the limit of {MAX_COLUMNS:,} columns: name fewer terms"
 _FROM_R = {"^": "**", "as.factor(": "factor("}  # in Python, x^2 is an exclusive or
+_DOT = r"""(?<![\w.)\]'"])\.(?![\w.])"""  # for all the other columns, as in y ~ .
 _CONTRASTS = r"\b(C|factor)\([^,~]*, *(contrasts *= *)?(Treatment|Sum|Helmert|Diff|Poly)(?= *[,)])"
 _PIECE = r"""
     `(?P<quoted>[^`]*)`
@@ -30,8 +30,9 @@ _PIECE = r"""
 class Names:
     """Stands an alias such as _column3_ in for each column, so that it may have any name."""
 
-    def __init__(self, columns: Iterable[Any]) -> None:
-        self.names = [tidy_name(column) for column in columns]
+    def __init__(self, table: Any) -> None:
+        self.names = [tidy_name(column) for column in table.columns]
+        self.numeric = {f"_column{i}_" for i, x in enumerate(table.dtypes) if x.kind in "iuf"}
 
     def hide(self, formula: str) -> str:
         """Replace the columns' names by their aliases, and R's spellings by Python's."""
@@ -76,11 +77,13 @@ def parse(formula: str, names: Names, notes: list[str]) -> tuple[list[str], list
     left, _, right = (side.strip() for side in names.hide(formula).partition("~"))
     if not left or not right:
         raise ValueError(_SHAPE)
+    if re.search(_DOT, left):
+        raise ValueError("the dot may stand only after the ~: name the responses, as in y1 + y2")
     if re.match(r"cbind *\(", left):
         left = _unbind(left, names)
     aliases = (f"_column{i}_" for i in range(len(names.names)))
     others = " + ".join(alias for alias in aliases if alias not in left)
-    right = re.sub(r"(?<![\w.)])\.(?![\w.])", f"({others or 1})", right)  # the dot, as in y ~ .
+    right = re.sub(_DOT, f"({others or 1})", right)
     responses = [term[0] for term in _terms(left, names, notes, responses=True) if term]
     terms = _terms(right, names, notes, responses=False)
     if not responses or not terms:
@@ -101,12 +104,15 @@ def _terms(side: str, names: Names, notes: list[str], responses: bool) -> list[l
         for node in reversed(nodes):
             if hasattr(node, "operator"):
                 _check(node.operator.symbol, node.args, responses)
+                notes += map(names.show, _arithmetic(node, names))
                 if node.operator.symbol == "**":
-                    notes += map(names.show, _raise(node))
+                    _raise(node)
         terms = formulaic.Formula(parser.get_terms_from_ast(nodes[0], context={}))
     except slips as error:
         reason = names.show(re.split(r"\.?\n|\. |\.$", str(error))[0]) or "an operand is empty"
-        if responses:
+        if "`|`" in reason:
+            reason += "; there are no random effects, but for repeated measures give within"
+        elif responses:
             reason += "; responses are joined with +"
         raise ValueError(
             f"cannot read the formula: {reason}. The columns are {listed(names.names)}; a name "
@@ -132,11 +138,33 @@ def _check(symbol: str, operands: list[Any], responses: bool) -> None:
         raise ValueError(_TOO_LONG)
 
 
-def _raise(node: Any) -> list[str]:
-    """Expand a power a step at a time, where formulaic would try every product. Return notes."""
+def _arithmetic(node: Any, names: Names) -> list[str]:
+    """Point out an operation on terms that was probably meant as arithmetic."""
+    symbol = node.operator.symbol
+    if symbol not in ("-", "*", ":", "/", "**") or len(node.args) != 2:
+        return []
+    left, right = ([str(term) for term in operand.to_terms()] for operand in node.args)
+    if not left or len(right) != 1:
+        return []
+    (y,), x = right, left[-1]
+    if symbol == "-" and y not in (*left, "0", "1") and ":" not in y:
+        return [f"As in R, - removes a term, so {y} is unused. For a difference write I(x - y)."]
+    if len(left) > 1 or not ALIAS.search(x):
+        return []
+    if symbol == "**" and y.isdecimal() and y != "1":
+        return [f"As in R, ^ crosses terms, so {x} was fitted alone. For a power write I(x^{y})."]
+    if symbol in ("*", ":") and x == y:
+        return [f"As in R, {x} crossed with itself is fitted alone. For its square write I(x^2)."]
+    if symbol == "/" and {x, y} <= names.numeric:
+        return [f"As in R, / nests {y} in {x}. For their ratio write I(x / y)."]
+    return []
+
+
+def _raise(node: Any) -> None:
+    """Expand a power a step at a time, where formulaic would try every product."""
     base, (power, *_) = (list(operand.to_terms()) or [None] for operand in node.args)
     if base == [None] or not str(power).isdecimal():
-        return []  # formulaic deals with it
+        return  # formulaic deals with it
     terms = base
     for _ in range(min(int(str(power)), 100) - 1):
         before, crossed = terms, dict[Any, None]()
@@ -149,9 +177,6 @@ def _raise(node: Any) -> list[str]:
     types = require("formulaic.parser.types")
     result = types.OrderedSet(terms)
     node.operator = types.Operator("**", arity=2, precedence=0, to_terms=lambda *_: result)
-    if len(base) > 1 or str(power) == "1" or not ALIAS.search(x := str(base[0])):
-        return []
-    return [f"As in R, ^ crosses terms, so {x} was fitted alone. For a power write I(x^{power})."]
 
 
 def _unbind(left: str, names: Names) -> str:

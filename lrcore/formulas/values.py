@@ -111,9 +111,15 @@ def _functions() -> dict[str, Any]:
         "cr": transforms.natural_cubic_spline,
         "cs": transforms.natural_cubic_spline,
     }
-    from_r = {"C": Groups, "factor": Groups, "sqrt": np.sqrt, "TRUE": True, "FALSE": False}
+    from_r = {"C": Groups, "factor": Groups, "sqrt": np.sqrt, "log": _log}
+    from_r |= {"TRUE": True, "FALSE": False}
     widths = {f"_width_{name}": partial(_widths, name) for name in _SIZED}
     return from_r | widths | {name: partial(_limited, name, f) for name, f in sized.items()}
+
+
+def _log(x: Any, base: Any = None) -> Any:
+    """R's logarithm. NumPy's would take the base for a place to put the result."""
+    return np.log(x) if base is None else np.log(x) / np.log(base)
 
 
 def _widths(name: str, x: Any, /, *args: Any, **options: Any) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 
 from lrcore.checks import MAX_COLUMNS, Array, bounded
 from lrcore.formulas.columns import check_columns, complete, numeric, unmasked
-from lrcore.formulas.suspects import computed, far_out
+from lrcore.formulas.summaries import computed
+from lrcore.formulas.wild import far_out
 from lrcore.inference.algebra import TOLERANCE
 from lrcore.messages import hint, listed
 

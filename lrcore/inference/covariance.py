@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lrcore.checks import Array, level
+from lrcore.checks import Array, choice, level
 from lrcore.inference import arrays
 from lrcore.inference.algebra import centred_factor, decompose
 from lrcore.inference.criteria import Criteria, Roy
@@ -55,10 +55,7 @@ def equal_covariance(
         )
     if more:
         raise TypeError("equal_covariance takes alpha only by name, as in alpha=0.01")
-    if alternative not in ("two-sided", "greater", "less"):
-        raise ValueError(
-            f"alternative must be 'two-sided', 'greater' or 'less', not {alternative!r}"
-        )
+    choice("alternative", alternative, ("two-sided", "greater", "less"))
     return EqualCovariance(a, b, alternative, level(alpha))
 
 

@@ -94,12 +94,12 @@ def effects(fit: Fit, type: int, within: bool) -> tuple[dict[str, Array], list[s
             raise ValueError(f"type 3 tests are not defined, because {defects[0]}: use type 2")
         fit = Fit(fit.data, design.sum_coded())
         crossed = [v for term in design.terms.values() if len(term) > 1 or within for v in term]
-        if covariates := dict.fromkeys(v.name for v in crossed if not v.levels):
+        if covariates := dict.fromkeys(v.name for v in crossed if _off_centre(v)):
             notes.append(
                 f"Type 3 tests what is crossed with {listed(covariates)} at the value "
                 "0. Use center(...) in the formula to test it at the mean."
             )
-    notes += [f"Degrees of freedom are lost, because {defect}." for defect in defects]
+    notes += [f"Not every coefficient can be estimated, because {defect}." for defect in defects]
     found = {}
     for name in progress(design.terms, "Comparing models"):
         if name == INTERCEPT and len(design.terms) > 1 and not within:
@@ -113,6 +113,11 @@ def effects(fit: Fit, type: int, within: bool) -> tuple[dict[str, Array], list[s
     if not found:
         raise ValueError(f"no term can be tested, because {'; '.join(defects)}")
     return found, notes
+
+
+def _off_centre(v: Variable) -> bool:
+    """Whether this is a covariate whose mean is not 0."""
+    return not v.levels and (np.abs(v.values.mean(axis=0)) > 1e-9 * v.values.std(axis=0)).any()
 
 
 def _tested_after(design: Design, name: str, type: int) -> list[str]:
@@ -134,7 +139,10 @@ def _defects(fit: Fit) -> list[str]:
         if empty := fit.design.empty_cells(name):
             reasons.append(f"{name} has empty cells ({listed(empty, 6)})")
             continue
+        term = fit.design.terms[name]
         reasons.append(f"{name} is collinear with the terms before it")
-        if not all(v.levels for v in fit.design.terms[name]):
+        if not all(v.levels for v in term):
             reasons[-1] += " (or is built on a covariate that needs centring)"
+        elif len(term) > 1 and not any(v.name in fit.design.terms for v in term):
+            reasons[-1] = f"{name} has no main effects, so its cells add up to the intercept"
     return reasons

@@ -1,6 +1,7 @@
 """The test of one linear hypothesis, L B M = 0."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from lrcore.checks import Array
-from lrcore.formulas.design import Design, Variable
+from lrcore.formulas.design import INTERCEPT, Design, Variable
 from lrcore.inference import arrays, intervals, meaning, plots
 from lrcore.inference.algebra import basis, decompose, denoised, lengths
 from lrcore.inference.criteria import Criteria
@@ -71,6 +72,7 @@ class LinearTest(Criteria, Report):
         self._weights = vectors * math.sqrt(model.df_error)
         self.combination, self.labels = self._weights[:, 0], list(family.labels)
         self.notes: list[str] = []
+        self._tested: list[str] = []  # L and M in words
         self._effect, self._error = effect, error
         self._model, self._stratum, self._family = model, stratum, family
 
@@ -104,7 +106,7 @@ class LinearTest(Criteria, Report):
         """Return Roy's test and the other criteria."""
         responses = count(self.p, f"{self.field} response")
         caption = f"Roy's test: p = {responses}, {self.df_error:,} error df"
-        tests, predictors = {self.name: self}, self._model._fit.design.describe()
+        tests, predictors = {self.name: self}, self._model._fit.design.describe() + self._tested
         return [roy_table(tests, self.alpha, caption, self.notes, predictors), others_table(tests)]
 
 
@@ -163,8 +165,34 @@ def hypothesis(
             raise ValueError("with a value, the rows of L must be linearly independent")
         effect = effect - solve_triangular(t, np.resize(value, shape), trans="C")
     test = LinearTest(self, str(name), effect, error, stratum, Family(labels, left))
-    test.notes = notes + _baselines(fit.design, left)
+    test.notes = notes + _baselines(fit.design, left) + _taken_for_means(fit.design, left)
+    test._tested = [f"L takes: {_in_words(left, self.coefficient_names)}."]
+    if M is not None:
+        test._tested.append(f"M takes: {_in_words(stratum.m.T, self.responses)}.")
     return test
+
+
+def _in_words(rows: Array, labels: Sequence[str]) -> str:
+    """Write each row of weights as a sum of the labels, as in "a − 2 b"."""
+    sums = []
+    for row in rows[:6]:
+        terms = [f"{w:+.4g} {x}" for w, x in zip(row, labels, strict=True) if w]
+        terms = [re.sub(r"^([-+])(1 )?", r"\1 ", term).replace("- ", "− ", 1) for term in terms]
+        sums.append(" ".join(terms[:8] + ["+ …"] if len(terms) > 8 else terms).removeprefix("+ "))
+    return "; ".join(sums) + (f"; and {len(rows) - 6:,} more" if len(rows) > 6 else "")
+
+
+def _taken_for_means(design: Design, left: Array) -> list[str]:
+    """Point out a row of L that would be a contrast, if the intercept were a level's mean."""
+    for name, term in design.terms.items():
+        if INTERCEPT in design.terms and len(term) == 1 and term[0].levels:
+            rows = left[:, design.columns[INTERCEPT] + design.columns[name]]
+            if ((rows[:, 0] != 0) & np.isclose(rows.sum(axis=1), 0)).any():
+                return [
+                    f"L looks like a contrast of means, but the coefficients of {name} are "
+                    f"differences. For contrasts of its means, fit ~ 0 + {name}, or use intervals."
+                ]
+    return []
 
 
 def _baselines(design: Design, left: Array) -> list[str]:

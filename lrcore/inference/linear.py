@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from lrcore.checks import Array, level
+from lrcore.checks import Array, level, shown
 from lrcore.formulas.design import INTERCEPT, Design, encode, factor
 from lrcore.formulas.formula import Model, model
 from lrcore.inference import arrays, assumptions, hypothesis, plots, summary
@@ -65,8 +65,13 @@ def manova(
     >>> list(manova("d8 + d10 + d12 + d14 ~ sex", children, within={"age": [8, 10, 12, 14]}))
     ['sex', 'age', 'sex:age']
     """
+    if np.iterable(type) and not isinstance(type, str):
+        raise ValueError(
+            "manova's third argument is the type, 1, 2 or 3. Give a formula and one table, as in "
+            "manova('y1 + y2 ~ group', data), or all the responses and each row's group"
+        )
     if isinstance(type, bool) or not isinstance(type, int | np.integer) or type not in (1, 2, 3):
-        raise ValueError(f"type must be the number 1, 2 or 3, not {type!r}")
+        raise ValueError(f"type must be the number 1, 2 or 3, not {shown(type)}")
     alpha = level(alpha)
     found = model(formula, data) if isinstance(formula, str) else _one_factor(formula, data)
     return Manova(found, int(type), alpha, within)
@@ -226,7 +231,7 @@ class Manova(Report, Mapping[str, LinearTest]):
             plain = (part.removeprefix("C(").removesuffix(")") for part in parts(name))
             if parts(str(term)) in (parts(name), sorted(plain)):
                 return test
-        raise KeyError(f"no test of {term!r}; the terms tested are {listed(self._tests)}")
+        raise KeyError(f"no test of {shown(term)}; the terms tested are {listed(self._tests)}")
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._tests)

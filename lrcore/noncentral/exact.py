@@ -14,9 +14,10 @@ import scipy  # loads scipy.optimize only when it is used
 from scipy import special
 
 from lrcore.chain.roy import beta_tail
-from lrcore.checks import MIN_ALPHA, Array, number
+from lrcore.checks import MIN_ALPHA, Array, choice, number
 from lrcore.kernel.jacobi import log_peak
-from lrcore.noncentral.roots import NoncentralRoots, check_criterion, statistic
+from lrcore.noncentral.roots import NoncentralRoots, statistic
+from lrcore.report import CRITERIA
 
 _NODES = 72
 _NEGLIGIBLE = 1e-20
@@ -33,7 +34,7 @@ def exact_sf(law: NoncentralRoots, criterion: str, x: float) -> float:
     >>> round(1 - exact_sf(law, "hotelling_lawley", 1.45081), 3)
     0.888
     """
-    check_criterion(criterion)
+    choice("criterion", criterion, CRITERIA)
     x = number("x", x)
     if law.s > 2:
         raise ValueError(f"the exact noncentral law needs s ≤ 2; got s = {law.s}")

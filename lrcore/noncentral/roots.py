@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lrcore.checks import MAX_OMEGA, Array, numbers, whole
+from lrcore.checks import MAX_OMEGA, Array, choice, numbers, whole
 from lrcore.report import CRITERIA, progress
 
 MAX_DIMENSION = 1000
@@ -120,7 +120,7 @@ def statistic(criterion: str, roots: ArrayLike) -> Array:
     >>> float(statistic("pillai", [1, 3]))
     1.25
     """
-    check_criterion(criterion)
+    choice("criterion", criterion, CRITERIA)
     x = np.atleast_1d(numbers("roots", roots))
     if not ((x >= 0) & (x < np.inf)).all():
         raise ValueError("roots must be finite and not negative")
@@ -129,9 +129,3 @@ def statistic(criterion: str, roots: ArrayLike) -> Array:
     if criterion == "pillai":
         return (x / (1 + x)).sum(axis=-1)
     return (np.log1p(x) if criterion == "wilks" else x).sum(axis=-1)
-
-
-def check_criterion(criterion: str) -> None:
-    """Refuse a name that is not in `CRITERIA`."""
-    if not isinstance(criterion, str) or criterion not in CRITERIA:
-        raise ValueError(f"criterion must be one of {', '.join(CRITERIA)}; got {criterion!r}")

@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike
 
 from lrcore import chain
 from lrcore.chain.roy import MAX_S, critical_ratio
-from lrcore.checks import MIN_ALPHA, Array, bounded, number, numbers, whole
+from lrcore.checks import MIN_ALPHA, Array, bounded, choice, number, numbers, whole
 from lrcore.distribution import LargestRoot
 from lrcore.noncentral import CRITERIA, NoncentralRoots, exact_isf, exact_sf, statistic
 from lrcore.noncentral.approximations import first_approximation, second_approximation
-from lrcore.noncentral.roots import check_criterion
 from lrcore.power.results import EXACT, SIMULATION, Power, PowerResult
 from lrcore.report import SLOW_S, TITLES, progress, status
 
@@ -103,7 +102,7 @@ def power_curve(
     >>> power_curve(p=4, df_hypothesis=5, df_error=42, omega=[0, 20, 40]).round(3).tolist()
     [0.05, 0.692, 0.974]
     """
-    check_criterion(criterion)
+    choice("criterion", criterion, CRITERIA)
     null = NoncentralRoots(p, df_hypothesis, df_error)
     law = LargestRoot.from_df(null.p, null.df_hypothesis, null.df_error, field)
     bounded("omega", omega, MAX_POINTS)  # before it becomes an array, and after
@@ -137,9 +136,7 @@ class Options:
         self.alpha = number("alpha", self.alpha, MIN_ALPHA, 0.5)
         self.draws = whole("draws", self.draws, MAX_DRAWS)
         self.seed = whole("seed", self.seed, least=0)
-        if not isinstance(self.method, str) or self.method not in METHODS:
-            names = ", ".join(map(repr, METHODS))
-            raise ValueError(f"method must be one of {names}, not {self.method!r}")
+        choice("method", self.method, METHODS)
 
     def simulates(self, law: NoncentralRoots) -> bool:
         """Say whether the power against this alternative is to be simulated."""

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from lrcore.noncentral.roots import NoncentralRoots, check_criterion
+from lrcore.checks import choice
+from lrcore.noncentral.roots import NoncentralRoots
 from lrcore.report import CRITERIA, TITLES, Report
 from lrcore.table import Table
 
@@ -69,8 +70,7 @@ class PowerResult(Report):
     target: float | None = None
 
     def __getitem__(self, criterion: str) -> Power:
-        check_criterion(criterion)
-        return getattr(self, criterion)
+        return getattr(self, choice("criterion", criterion, CRITERIA))
 
     def tables(self) -> list[Table]:
         """Return the result as it prints."""

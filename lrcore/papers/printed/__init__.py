@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from importlib.resources import files
 
+from lrcore.checks import choice
+
 PAPERS = {
     "pillai": "Pillai 1964",
     "heck": "Heck 1960",
@@ -110,8 +112,7 @@ def discrepancies(paper: str) -> dict[Key, tuple[str, str]]:
 
 
 def _rows(paper: str, suffix: str) -> list[dict[str, str]]:
-    if paper not in PAPERS:
-        raise ValueError(f"paper must be one of {', '.join(PAPERS)}; got {paper!r}")
+    choice("paper", paper, PAPERS)
     text = files(__name__).joinpath(f"{paper}{suffix}.csv").read_text(encoding="utf-8")
     return list(csv.DictReader(text.splitlines()))
 

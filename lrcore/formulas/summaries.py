@@ -1,4 +1,4 @@
-"""Name what was fitted but may not be data: wild values, and rows that summarise other rows."""
+"""Name the rows that were fitted, but seem to summarise other rows."""
 
 import re
 from collections.abc import Sequence
@@ -7,98 +7,81 @@ from typing import Any
 import numpy as np
 
 from lrcore.checks import Array
-from lrcore.files.cells import marking, option
+from lrcore.files.cells import option
 from lrcore.files.layout import SUMMARY
 from lrcore.messages import listed
 
-_LABEL = re.compile(rf"(.* )?{SUMMARY}|{SUMMARY} .*", re.IGNORECASE)  # as its first or last word
+# A label with such a first or last word, or one too short to be sure of and so to drop unasked.
+_LABEL = re.compile(
+    rf"(.* )?{SUMMARY}|{SUMMARY} .*|(s\.?e\.?m?|c\.?v|n|range|iqr)\W*", re.IGNORECASE
+)
 _ENDS = [(-1, None), (-2, None), (-3, None), (0, 1)]  # where a group's summaries may stand
 _AROUND = [(0,), (0, 1), (-1, 0), (0, 1, 2), (-1, 0, 1)]  # a summary, with an SD or a count
 _MOST_SEARCHED = 10_000  # rows
-_DELETE = f"If so, leave them out, as with {option('skip_rows')}."
 
 
-def far_out(y: Array, names: Sequence[str], rows: Any, groups: Sequence[Array] = ()) -> list[str]:
-    """Name the values that lie 4 times as far from their column's median as all the rest.
-
-    With fewer than 10 rows, or levels that recur alike, it must be 40 / their number. Whole
-    groups, given by their rows' codes, may lie as far out as they like, unless at one value.
-    """
-    notes = []
-    for name, column in zip(names, y.T, strict=True):
-        far = _far(column, column, len(column))
-        if not far.any():  # a code may fill over half the column
-            rest = column[column != np.median(column)]
-            if 2 * len(rest) < len(column) and len(np.unique(rest)) > 4:
-                far = _far(column, rest, len(rest))
-                far &= 2 * far.sum() > len(far)
-        else:
-            counts = np.unique(column, return_counts=True)[1]
-            if counts.min() >= max(2, np.median(counts) / 2):
-                far = _far(column, column, len(counts))
-        if not far.any():
-            continue
-        varied = (column[far] != column[far][0]).any()
-        if varied and any(not np.isin(codes[~far], codes[far]).any() for codes in groups):
-            continue
-        found = listed((f"{column[i]:g} in row {rows[i]}" for i in np.flatnonzero(far)), 6)
-        notes.append(
-            f"{name} has values far outside the rest ({column[~far].min():g} to "
-            f"{column[~far].max():g}), which were fitted: {found}. Correct a slip, and name a "
-            f"code for a missing value with {marking('COLUMN', 'CODE')}."
-        )
-    return notes
+def summaries(frame: Any, used: Array, y: Array, groups: Sequence[Array]) -> list[str]:
+    """Name the `used` rows that seem to summarise others, by their labels or by their values."""
+    notes, named = _labelled(frame, used)
+    return notes + computed(y, frame.index[used], groups, named[used])
 
 
-def _far(column: Array, usual: Array, size: int) -> Array:
-    """Mark what lies beyond the first wide gap in the distances from the median of `usual`."""
-    distance = np.abs(column - np.median(usual))
-    outer = np.sort(distance)[len(usual) // 2 :]
-    jumps = (outer[1:] / max(4, 40 / size) > outer[:-1]) & (outer[:-1] > 0)
-    return distance > (outer[jumps.argmax()] if jumps.any() else np.inf)
+def _advice(rows: Any) -> str:
+    """Say how to leave rows out. Only `read_table` numbers them as the file does."""
+    if getattr(rows, "name", None) == "row":
+        return f"If so, leave them out with {option('skip_rows')}."
+    return "If so, drop them from your table, by these labels. A file numbers its rows otherwise."
 
 
-def group_codes(name: str, x: Array) -> list[str]:
-    """Point out a slope on whole numbers that are few, or that recur as a group's code does."""
-    distinct, counts = np.unique(x, return_counts=True)
-    if (distinct % 1 != 0).any() or len(distinct) == len(x):
-        return []
-    if len(distinct) > 12 and (counts.min() < 2 or len(distinct) > 100):
-        return []
-    return [
-        f"{name} takes only {len(distinct)} whole values and is fitted as a number, with one "
-        f"slope. If they are group codes, write C({name})."
-    ]
-
-
-def summaries(frame: Any, y: Array, groups: Sequence[Array]) -> list[str]:
-    """Name the rows that seem to summarise others, by their labels or else by their values."""
-    return _labelled(frame) or computed(y, frame.index, groups)
-
-
-def _labelled(frame: Any) -> list[str]:
-    """Name the rows with a label such as "Mean" or "Site A total", unless it is a full group."""
-    notes = []
+def _labelled(frame: Any, used: Array) -> tuple[list[str], Array]:
+    """Name, and mark, the rows that have a summary's label or stand under it as a heading."""
+    notes, named = [], np.zeros(len(used), bool)
     for name, column in frame.select_dtypes(exclude=["number", "bool", "datetime"]).items():
-        try:
-            counts = column.value_counts(sort=False)
-        except TypeError:  # the cells are lists, or the like
+        labels = _odd_labels(column)
+        if not labels:
             continue
-        counts = counts[counts > 0]
-        suspect = np.array([bool(_LABEL.fullmatch(str(x))) for x in counts.index.tolist()])
-        if not suspect.any() or suspect.all():
-            continue
-        usual = counts[~suspect].median()
-        labels = counts.index[suspect & ((usual == 1) | (2 * counts <= usual))]
-        if len(labels):
+        marked = column.isin(labels).to_numpy()
+        # A heading is an incomplete row. What it heads runs to the next such row, and is short.
+        block = np.cumsum(~used)
+        short = 4 * np.bincount(block) < used.sum()
+        found = used & (marked | (np.isin(block, block[marked & ~used]) & short[block]))
+        named |= found
+        if len(rows := frame.index[found]):
+            how = "with" if (used & marked).any() else "under"
             notes.append(
-                f"Rows with {listed(map(repr, labels), 3)} in {name} were fitted, but may "
-                f"summarise other rows: {listed(frame.index[column.isin(labels)])}. {_DELETE}"
+                f"Rows {how} {listed(map(repr, labels), 3)} in {name} were fitted, but may "
+                f"summarise other rows: {listed(rows)}. {_advice(rows)}"
             )
-    return notes
+    return notes, named
 
 
-def computed(y: Array, rows: Any, groups: Sequence[Array]) -> list[str]:
+def _odd_labels(column: Any) -> list[Any]:
+    """Return labels such as "Mean" or "Site A total", unless they name full groups.
+
+    Among subjects' numbers, any label without a digit is odd, in whatever language.
+    """
+    try:
+        counts = column.value_counts(sort=False)
+    except TypeError:  # the cells are lists, or the like
+        return []
+    counts = counts[counts > 0]
+    texts = [str(x) for x in counts.index.tolist()]
+    suspect = np.array([_is_summary(x) for x in texts], bool)
+    plain = np.array([bool(x) and not re.search(r"\d", x) for x in texts], bool)
+    if 3 * plain.sum() < len(texts) and (counts[~plain] == 1).all():
+        suspect |= plain
+    if not suspect.any() or suspect.all():
+        return []
+    usual = counts[~suspect].median()
+    return counts.index[suspect & ((usual == 1) | (2 * counts <= usual))].tolist()
+
+
+def _is_summary(label: str) -> bool:
+    """Whether a label reads as a summary's. So does "mean_A" or "Mean1", but "N12" is a subject."""
+    return bool(_LABEL.fullmatch(re.sub(r"_|(?<=[a-zA-Z]{4})\d+$", " ", label).strip()))
+
+
+def computed(y: Array, rows: Any, groups: Sequence[Array], named: Array | None = None) -> list[str]:
     """Name the rows that hold the mean or the sum of the table or of a group, by their values."""
     groupings = [np.zeros(len(y), int), *groups]
     found = set(_at_ends(y, groupings))
@@ -107,11 +90,11 @@ def computed(y: Array, rows: Any, groups: Sequence[Array]) -> list[str]:
             groupings.append(np.unique(groups, axis=1, return_inverse=True)[1].ravel())
         with np.errstate(all="ignore"):
             found |= _anywhere(y[:, : min(8, len(y) // 2)], groupings)
-    if not found:
+    if not found or (named is not None and named[list(found)].all()):
         return []
     return [
         "Rows that seem to hold the mean or the sum of others were fitted, but may "
-        f"summarise them: {listed(rows[sorted(found)])}. {_DELETE}"
+        f"summarise them: {listed(rows[sorted(found)])}. {_advice(rows)}"
     ]
 
 
