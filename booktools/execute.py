@@ -134,9 +134,10 @@ def run_all(names: list[str]) -> dict[str, NotebookNode]:
 
 
 def _work(name: str) -> int:
-    """Guess how long a page will take, from its cells of code and its calls of the audit."""
+    """Guess how long a page will take, from its length, its figures and its long arithmetic."""
     text = (ROOT / "chapters" / f"{name}.md").read_text(encoding="utf-8")
-    return text.count("{code-cell}") + 20 * text.count("audit()")
+    long_arithmetic = "audit()" in text or "papers.machines" in text
+    return len(text) // 1000 + 5 * text.count(" alt:") + (60 if long_arithmetic else 0)
 
 
 def _timed(name: str) -> tuple[NotebookNode, float]:

@@ -114,7 +114,7 @@ def _configure(app: Sphinx, config: Any) -> None:
 
 
 def _write_on_every_core(app: Sphinx, env: Any) -> None:
-    """Called once the pages are read, since one extension cannot read them in parallel."""
+    """Called once the pages are read, since sphinx-proof cannot read them in parallel."""
     if sys.platform == "linux":  # Sphinx forks, which is safe only there
         app.parallel = min(os.cpu_count() or 1, 4)
 
