@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 from lrcore import datasets, manova
+from lrcore.cli import main
 from lrcore.files import read_table
 from lrcore.formulas.summaries import computed
 from lrcore.formulas.wild import far_out
@@ -103,7 +104,10 @@ def test_summaries_in_any_language_are_found_by_their_values():
         assert f"may summarise them: {rows}" in notes(
             manova("y1 + y2 ~ g", data.drop(columns="id"))
         )
-        (note,) = manova("y1 + y2 ~ g", data).notes  # among the subjects' numbers, a word is odd
+        numbered = data.assign(id=data.id.str.removeprefix("S"))
+        (note,) = manova(
+            "y1 + y2 ~ g", numbered
+        ).notes  # among the subjects' numbers, a word is odd
         assert f"'Mittelwert' in id were fitted, but may summarise other rows: {rows}" in note
 
 
@@ -313,6 +317,8 @@ def test_a_dose_called_none_is_named_and_can_be_kept(save):
     assert "'none' was read as missing" in said and '--missing "g="' in said
     kept = manova("y1 + y2 ~ C(g)", read_table(path, missing="g="))
     assert pvalue(kept) == approx(0.339, abs=5e-4)
+    with pytest.raises(ValueError, match=r"has the text 'none' in row 2.*write C\(g\)"):
+        manova("y1 + y2 ~ g", read_table(path, missing="g="))
 
 
 def test_a_value_that_is_wild_only_for_its_group_is_named():
@@ -351,10 +357,12 @@ def test_a_long_code_is_quoted_in_full_and_a_mark_that_is_absent_is_named(save):
 @pytest.mark.parametrize(
     ("right", "words"),
     [
-        ("g + x - z", "so z is unused"),
-        ("g + x - 40", "so 40 is unused"),
+        ("g + x - z", "so z was not subtracted"),
+        ("g + x - 40", "so 40 was not subtracted"),
         ("g + x * x", "For its square"),
-        ("g + x / z", "For their ratio"),
+        ("g + x / z", "x was not divided by z"),
+        ("g + 1 / x", "1 was not divided by x"),
+        ("g + exp(x) / z", "exp(x) was not divided by z"),
     ],
 )
 def test_arithmetic_among_the_predictors_gets_a_note(right, words):
@@ -389,10 +397,60 @@ def test_a_logarithm_takes_a_base_as_in_r():
         (lambda: manova("y1 ~ g", TEXT * 9), "not its text"),
         (lambda: manova(". ~ g", CLEAN), "name the responses"),
         (lambda: manova("y1 ~ g", CLEAN, alpha=CLEAN.y1 / 100), "not a Series"),
+        (lambda: read_table(CLEAN), "name of a file, not a DataFrame"),
+        (lambda: manova("y1 ~ g", CLEAN.assign(g=[[1]] * 24)), "g holds lists"),
+        (lambda: manova("y1 ~ g + (y1 + y2) / 2", CLEAN), "For arithmetic write I"),
         (lambda: datasets.load(CLEAN), "not a DataFrame"),
     ],
 )
 def test_an_error_never_prints_the_data(call, words):
-    with pytest.raises((ValueError, OSError), match=words) as caught:
+    with pytest.raises((ValueError, TypeError, OSError), match=words) as caught:
         call()
     assert "\n" not in str(caught.value)
+
+
+def test_short_labels_of_groups_are_not_summaries():
+    data = CLEAN.assign(smoker=["N"] * 3 + ["Y"] * 21, region=["SE"] * 2 + ["NW"] * 22)
+    data.loc[5, "id"] = "ctrl"
+    assert manova("y1 + y2 ~ g", data).notes == []
+
+
+def test_rows_whose_labels_repeat_are_named_by_position():
+    mean = CLEAN[:1].assign(id="Mean")
+    said = notes(manova("y1 + y2 ~ g", pd.concat([CLEAN, mean])))
+    assert "other rows: 0 (position 24)." in said
+
+
+def test_a_summary_in_the_index_and_a_table_pasted_twice_are_named():
+    data = pd.concat([CLEAN, CLEAN[["y1", "y2"]].agg(["median"]).assign(g="a")])
+    assert "'median' in the index" in notes(manova("y1 + y2 ~ g", data))
+    twice = pd.concat([CLEAN, CLEAN], ignore_index=True)
+    assert "pasted twice" in notes(manova("y1 + y2 ~ g", twice))
+
+
+def test_a_code_is_quoted_as_the_table_has_it():
+    result = manova("log(y1) + y2 ~ g", FOLDER / "code999.csv")
+    assert "999 in row 4" in notes(result)
+
+
+def test_a_labelled_value_is_read_by_its_labels():
+    result = manova("y1 + y2 ~ 1", CLEAN)
+    expected, means = result.hypothesis("Intercept", value=[10, 20]), {"y2": 20, "y1": 10}
+    for value in (means, pd.Series(means), pd.DataFrame([means])):
+        assert result.hypothesis("Intercept", value=value).roy.theta == expected.roy.theta
+    assert "The value tested is 10, 20." in repr(expected)
+    with pytest.raises(ValueError, match="value has the labels y2, y3"):
+        result.hypothesis("Intercept", value={"y2": 20, "y3": 10})
+
+
+def test_rows_to_skip_add_up(capsys):
+    command = ["manova", str(FOLDER / "clean.csv"), "y1 + y2 ~ g"]
+    assert main([*command, "--skip-rows=2", "--skip-rows=3-4"]) == 0
+    assert "21 rows" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("title", ["# setting {}: on", "setting {}" + "," * 600])
+def test_a_wide_table_under_a_long_title(save, title):
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(70, 601)).round(3)).add_prefix("v")
+    text = "".join(f"{title.format(i)}\n" for i in range(45)) + table.to_csv(index=False)
+    assert read_table(save(text)).reset_index(drop=True).equals(table)

@@ -14,7 +14,7 @@ from lrcore.formulas.formula import model
 from lrcore.inference import Manova
 from lrcore.inference.assumptions import shuffles
 from lrcore.messages import listed
-from lrcore.report import Report
+from lrcore.report import Report, status
 
 _READING = ("sheet", "header_row", "delimiter", "decimal", "encoding", "missing", "skip_rows")
 
@@ -59,7 +59,14 @@ def register(subparsers: Any) -> None:
         metavar="MARK",
         help="a mark for a missing value: -999, or age=99 for one column; may be repeated",
     )
-    add("--skip-rows", type=_rows, default=(), metavar="ROWS", help="to leave out, as in 2,3,40-42")
+    add(
+        "--skip-rows",
+        type=_rows,
+        action="extend",
+        default=[],
+        metavar="ROWS",
+        help="to leave out, as in 2,3,40-42; may be repeated",
+    )
     parser.set_defaults(run=run)
 
 
@@ -121,7 +128,8 @@ def run(args: argparse.Namespace) -> None:
     if args.permutations is not None:
         parts.append(result.permutation_test(args.permutations, args.seed, args.term))
     if args.plots:
-        result.figure(args.term).savefig(args.plots, dpi=150)
+        with status("Drawing", slow=result.n_used > 100_000):
+            result.figure(args.term).savefig(args.plots, dpi=150)
     if args.csv:
         _write_csv(result)
     else:

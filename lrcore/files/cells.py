@@ -88,7 +88,8 @@ def survey(rows: list[list[str]], size: int, body: bytes) -> tuple[list[int], se
             marks = decimal_marks([x for x in map(tidy, distinct) if x.lower() not in ABSENT])
             if len(marks) == 1:
                 shown |= marks
-    point = b".," if "," in shown else b"."
-    if codes and re.search(rb"0\b((?<=[%s]\d0)|(?<=[%s]\d\d0))" % (point, point), body):
+    point = "[.,]" if "," in shown else "[.]"
+    after_point = "|".join(rf"(?<={point}\d{{{places}}})" for places in (2, 3, 4))
+    if codes and re.search(rf"0\b({after_point})".encode(), body):
         numeric = sorted(set(numeric) - set(codes))
     return numeric, shown

@@ -45,9 +45,9 @@ class Missing:
         # To name a usual mark, or none at all, is to say which of the usual marks count.
         chosen = {mark for mark in self.given - WORDS if mark.lower() in MISSING}
         self.usual = given is None or (bool(self.given) and not chosen)
-        # Among numbers all of them count, unless the choice was made for this very column.
+        # Among numbers all count, but a choice made for this very column spares "none".
         own_choice = chosen - set(self._meant)
-        self.any = (MISSING if own_choice else ABSENT) | self.lower
+        self.any = (ABSENT - VALUES if own_choice else ABSENT) | self.lower
         self.codes = {x: float(x.replace(",", ".")) for x in self.given if _CODE.fullmatch(x)}
         self.seen: set[str] = set()  # the marks that a cell held, in lower case
 
@@ -124,7 +124,7 @@ class Column:
             if (coded := values == code).any():
                 values[coded] = np.nan
                 self.missing.seen.add(mark)
-        least = np.fmin.reduce(values)
+        least = np.fmin.reduce(values, initial=np.inf)
         if least in (-99, -999, -9999) and (values[values < 0] == least).all():
             mark = f"{least:g}"
             self._advise(f"{self.name} has the value {mark}, which was read as a number", mark)
@@ -163,7 +163,7 @@ class Column:
                 return None
             return f"{cell!r:.60} in row {self.rows[self.codes == self.cells.index(cell)][0]}"
 
-        if word := first(is_word):
+        if word := first(lambda x: not is_number(x)):
             return (
                 f"is mostly numbers but has the text {word}: correct it, name it with "
                 f"{marking(self.name, 'TEXT')}, or leave the row out with {option('skip_rows')}"

@@ -59,22 +59,27 @@ def _filled(row: Row) -> list[int]:
     return [j for j, cell in enumerate(row) if str(cell).strip()]
 
 
-def sample(rows: Iterator[Any], cells: Callable[[Any], int]) -> list[Any]:
-    """Take the first rows: fewer of a wide table, but never fewer than 20."""
-    first, total = [], 0
+def sample(rows: Iterator[Any], is_wide: Callable[[Any], bool]) -> list[Any]:
+    """Take the first rows. Of a wide table's, 20 are enough, once they far outnumber any title."""
+    first, wide = [], 0
     for row in itertools.islice(rows, SAMPLE):
         first.append(row)
-        total += cells(row)
-        if total > SAMPLE * SAMPLE_COLUMNS and len(first) >= 20:
+        wide += is_wide(row)
+        if wide >= 20 and 4 * wide >= 3 * len(first):
             break
     return first
+
+
+def _is_wide(row: Numbered) -> bool:
+    cells = row[1]
+    return len(cells) > 2 * SAMPLE_COLUMNS and sum(map(is_number, cells[:SAMPLE_COLUMNS])) > 10
 
 
 def find_head(
     rows: Iterator[Numbered], header_row: int | None, delimiter: str | None, notes: list[str]
 ) -> Head:
     """Take the first rows, and find the header among them."""
-    first = sample(rows, lambda numbered: len(numbered[1]))
+    first = sample(rows, _is_wide)
     if header_row and (not first or first[0][0] != header_row):
         raise ValueError(f"row {header_row} is blank or skipped, so it cannot hold the names")
     if not first:

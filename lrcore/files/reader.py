@@ -17,7 +17,10 @@ from lrcore.files.cells import tidy, tidy_name
 from lrcore.files.columns import Column, Missing, convert
 from lrcore.files.text import Text, decode
 from lrcore.messages import listed, require
+from lrcore.report import status
 
+_ZIP = b"PK\x03\x04"  # how a workbook begins
+_LARGE = 20_000_000  # bytes, which take seconds to read
 _MOST_LISTED = 100_000  # rows to skip, or marks
 
 # Other kinds of file, by how they begin, and the function of pandas that reads them, if any.
@@ -92,7 +95,7 @@ def read_table(
     >>> read_table(datasets.path("penguins")).shape
     (344, 8)
     """
-    pandas = require("pandas")
+    require("pandas")
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     if header_row is not None:
@@ -103,29 +106,43 @@ def read_table(
     if isinstance(missing, Mapping):  # as pandas takes it
         missing = [f"{name}={x}" for name in missing for x in _several("missing", missing[name])]
     marks = None if missing is None else [tidy(str(x)) for x in _several("missing", missing)]
-    content, notes = _content(path), list[str]()
+    content = _content(path)
+    if sheet is not None and not content.startswith(_ZIP):
+        raise ValueError(f"{path} is not an xlsx workbook, so it has no sheet {sheet!r}")
+    notes: list[str] = []
 
     def wanted(rows: Iterator[layout.Numbered]) -> Iterator[layout.Numbered]:
         first = header_row or 1
         return ((i, row) for i, row in rows if i >= first and i not in skip and layout.width(row))
 
-    if content.startswith(b"PK\x03\x04"):
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            rows, delimiter = wanted(workbook.rows(content, sheet, notes)), None
-            head = layout.find_head(rows, header_row, None, notes)
-            grid = workbook.grid(head, rows)
-    elif sheet is not None:
-        raise ValueError(f"{path} is not an xlsx workbook, so it has no sheet {sheet!r}")
-    else:
-        text = Text(decode(content, encoding, notes), delimiter, notes)
-        rows, delimiter = wanted(text.rows()), text.delimiter
-        head = layout.find_head(rows, header_row, delimiter, notes)
-        grid = text.grid(head, rows, decimal)
-    grid = layout.data_rows(grid, head.names, skip, notes)
+    with status("Reading the file", slow=len(content) > _LARGE):
+        if content.startswith(_ZIP):
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+                rows, delimiter = wanted(workbook.rows(content, sheet, notes)), None
+                head = layout.find_head(rows, header_row, None, notes)
+                grid = workbook.grid(head, rows)
+        else:
+            text = Text(decode(content, encoding, notes), delimiter, notes)
+            rows, delimiter = wanted(text.rows()), text.delimiter
+            head = layout.find_head(rows, header_row, delimiter, notes)
+            grid = text.grid(head, rows, decimal)
+        grid = layout.data_rows(grid, head.names, skip, notes)
+        return _frame(head.names, grid, marks, decimal, delimiter, notes)
 
+
+def _frame(
+    names: layout.Row,
+    grid: layout.Grid,
+    marks: list[str] | None,
+    decimal: str | None,
+    delimiter: str | None,
+    notes: list[str],
+) -> Any:
+    """Convert the cells, and return them as a DataFrame with the notes in its `attrs`."""
+    pandas = require("pandas")
     columns = []
-    for j, (name, column) in enumerate(zip(head.names, grid.columns, strict=True)):
+    for j, (name, column) in enumerate(zip(names, grid.columns, strict=True)):
         if (name := tidy_name(name)) or (column != "").any():
             name = name or f"column {j + 1}"
             columns.append(Column(name, column, grid.numbers, Missing(marks, name)))
@@ -156,6 +173,8 @@ def _several(name: str, given: Any) -> list[Any]:
 
 def _content(path: str | os.PathLike[str]) -> bytes:
     """Return a file's bytes, unless it is of a kind that we do not read."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path must be the name of a file, not a {type(path).__name__}")
     file = Path(path).expanduser()
     if not os.path.exists(file):  # unlike Path.exists, this takes a name of any length
         if "\n" in str(path):

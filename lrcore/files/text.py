@@ -85,7 +85,7 @@ class Text:
         if delimiter and not delimiter.isascii():  # pandas needs one byte
             delimiter, text = "\x1f", text.replace(delimiter, "\x1f")
         self.content = text.encode()
-        first = layout.sample(self._lines(), lambda line: len(line) // 8)  # about 8 letters a cell
+        first = layout.sample(self._lines(), lambda line: len(line) > 1000)
         self.delimiter = delimiter or _delimiter(first)
         if self.delimiter == " ":
             self.content = b"\n".join(line.strip() for line in self.content.split(b"\n"))

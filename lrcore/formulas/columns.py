@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrcore.checks import Array, bounded
-from lrcore.messages import count, listed
+from lrcore.messages import count, listed, require
 
 
 def is_missing(value: Any) -> bool:
@@ -59,6 +59,13 @@ def check_columns(columns: Mapping[Any, Any]) -> None:
     if len(set(shapes.values())) > 1 or any(len(shape) != 1 for shape in shapes.values()):
         found = listed(f"{name} has shape {shape}" for name, shape in shapes.items())
         raise ValueError(f"a dict must hold single columns of one length, but {found}")
+
+
+def row_names(index: Any) -> Any:
+    """Return a pandas index, with each row's position added if its labels repeat."""
+    if index.is_unique:
+        return index
+    return require("pandas").Index([f"{x} (position {i})" for i, x in enumerate(index)])
 
 
 def complete(missing: Mapping[str, Array]) -> tuple[Array, list[str]]:

@@ -12,7 +12,7 @@ import numpy as np
 from lrcore.checks import MAX_COLUMNS, Array, bounded
 from lrcore.files import read_table
 from lrcore.formulas import wild
-from lrcore.formulas.columns import check_columns, complete, is_missing, numeric
+from lrcore.formulas.columns import check_columns, complete, is_missing, numeric, row_names
 from lrcore.formulas.design import Design, Variable, check_levels, encode, factor
 from lrcore.formulas.summaries import summaries
 from lrcore.formulas.terms import ALIAS, Names, parse
@@ -21,6 +21,7 @@ from lrcore.messages import require
 from lrcore.report import status
 
 _FEW = 12  # so few distinct numbers may well be group codes
+_MANY = 200_000  # rows, which take seconds to examine
 _SLOW = 5_000_000  # numbers in a spline that takes seconds to build
 
 
@@ -69,27 +70,48 @@ def model(formula: str, data: Any) -> Model:
 
     y = np.hstack([part.values for part in parts])
     groups = [v.values for v in design.variables if v.levels]
-    notes += summaries(frame, used, y, groups)
-    notes += wild.far_out(y, labels, rows, groups)
-    # A code can cancel in a response that is made of several columns, as in I(after - before).
-    mixed = " ".join(x for x in responses if len(set(ALIAS.findall(x))) > 1)
-    for alias in dict.fromkeys(m[0] for m in ALIAS.finditer(mixed)):
-        if alias in names.numeric and alias not in responses:
-            notes += wild.far_out(table[[alias]].to_numpy(float), [names.show(alias)], rows, groups)
-    for alias in dict.fromkeys(m[0] for m in ALIAS.finditer(" ".join(predictors))):
-        slopes = any(alias in x and not v.levels for x, v in variables.items())
-        if slopes and table[alias].dtype.kind in "iuf":
+    with status("Looking for rows that are not data", slow=len(y) > _MANY):
+        notes += summaries(frame, used, y, groups)
+        notes += _wild_responses(dict(zip(responses, parts, strict=True)), table, names, groups)
+        notes += _wild_slopes(variables, table, names)
+    return Model(y, labels, design, used, notes, rows)
+
+
+def _wild_responses(
+    responses: Mapping[str, Variable], table: Any, names: Names, groups: list[Array]
+) -> list[str]:
+    """Name far values as the table has them, if they are far there, and otherwise as computed.
+
+    A code can also cancel in a response that is made of several columns, as in I(after - before).
+    """
+    notes = []
+    for expression, response in responses.items():
+        found = wild.far_out(response.values, response.labels, table.index, groups)
+        aliases = list(dict.fromkeys(match[0] for match in ALIAS.finditer(expression)))
+        if aliases != [expression] and (found or len(aliases) > 1):
+            raw = table[[alias for alias in aliases if alias in names.numeric]]
+            shown = [names.show(alias) for alias in raw]
+            found = wild.far_out(raw.to_numpy(float), shown, table.index, groups) or found
+        notes += found
+    return list(dict.fromkeys(notes))
+
+
+def _wild_slopes(variables: Mapping[str, Variable], table: Any, names: Names) -> list[str]:
+    """Name far values, and likely group codes, in the columns that are fitted as slopes."""
+    notes, slopes = [], " ".join(x for x, variable in variables.items() if not variable.levels)
+    for alias in dict.fromkeys(match[0] for match in ALIAS.finditer(slopes)):
+        if table[alias].dtype.kind in "iuf":
             name, x = names.show(alias), table[alias].to_numpy(float)
-            notes += wild.far_out(x[:, None], [name], rows)
+            notes += wild.far_out(x[:, None], [name], table.index)
             if alias in variables:
                 notes += wild.group_codes(name, x)
-    return Model(y, labels, design, used, notes, rows)
+    return notes
 
 
 def _frame(data: Any) -> Any:
     pandas = require("pandas")
     if isinstance(data, pandas.DataFrame):
-        return data
+        return data if data.index.is_unique else data.set_axis(row_names(data.index))
     if isinstance(data, str | os.PathLike):
         return read_table(data)
     if isinstance(data, Mapping):
@@ -116,7 +138,12 @@ def _complete_rows(frame: Any, text: str, names: Names) -> tuple[Any, Array, lis
         notes += frame.attrs.get("column notes", {}).get(name, [])
         missing[name] = column.isna().to_numpy()
         if column.dtype.kind == "O":
-            blanks = [x for x in column.unique() if is_missing(x)]
+            try:
+                blanks = [x for x in column.unique() if is_missing(x)]
+            except TypeError:
+                raise ValueError(
+                    f"{name} holds lists or arrays: give each value its own column"
+                ) from None
             missing[name] = missing[name] | column.isin(blanks).to_numpy()
             problem = frame.attrs.get("problems", {}).get(name)
             if problem and alias in re.sub(rf"\b(C|factor)\({alias}", "", text):

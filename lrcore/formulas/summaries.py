@@ -11,10 +11,8 @@ from lrcore.files.cells import option
 from lrcore.files.layout import SUMMARY
 from lrcore.messages import listed
 
-# A label with such a first or last word, or one too short to be sure of and so to drop unasked.
-_LABEL = re.compile(
-    rf"(.* )?{SUMMARY}|{SUMMARY} .*|(s\.?e\.?m?|c\.?v|n|range|iqr)\W*", re.IGNORECASE
-)
+_LABEL = re.compile(rf"(.* )?{SUMMARY}|{SUMMARY} .*", re.IGNORECASE)  # as its first or last word
+_SHORT = re.compile(r"(s\.?e\.?m?|c\.?v|n|range|iqr)\W*", re.IGNORECASE)  # or "no", "south-east"
 _ENDS = [(-1, None), (-2, None), (-3, None), (0, 1)]  # where a group's summaries may stand
 _AROUND = [(0,), (0, 1), (-1, 0), (0, 1, 2), (-1, 0, 1)]  # a summary, with an SD or a count
 _MOST_SEARCHED = 10_000  # rows
@@ -23,6 +21,10 @@ _MOST_SEARCHED = 10_000  # rows
 def summaries(frame: Any, used: Array, y: Array, groups: Sequence[Array]) -> list[str]:
     """Name the `used` rows that seem to summarise others, by their labels or by their values."""
     notes, named = _labelled(frame, used)
+    half = len(frame) // 2
+    first, second = (part.reset_index(drop=True) for part in (frame.iloc[:half], frame.iloc[half:]))
+    if half > 4 and first.equals(second):
+        notes.append("The second half of the rows repeats the first. Was the table pasted twice?")
     return notes + computed(y, frame.index[used], groups, named[used])
 
 
@@ -30,13 +32,16 @@ def _advice(rows: Any) -> str:
     """Say how to leave rows out. Only `read_table` numbers them as the file does."""
     if getattr(rows, "name", None) == "row":
         return f"If so, leave them out with {option('skip_rows')}."
-    return "If so, drop them from your table, by these labels. A file numbers its rows otherwise."
+    return "If so, drop them from your table. A file would number these rows otherwise."
 
 
 def _labelled(frame: Any, used: Array) -> tuple[list[str], Array]:
     """Name, and mark, the rows that have a summary's label or stand under it as a heading."""
     notes, named = [], np.zeros(len(used), bool)
-    for name, column in frame.select_dtypes(exclude=["number", "bool", "datetime"]).items():
+    texts = [(name, column) for name, column in frame.items() if column.dtype.kind == "O"]
+    if frame.index.dtype.kind == "O" and frame.index.nlevels == 1:
+        texts.append(("the index", frame.index.to_series()))
+    for name, column in texts:
         labels = _odd_labels(column)
         if not labels:
             continue
@@ -58,27 +63,31 @@ def _labelled(frame: Any, used: Array) -> tuple[list[str], Array]:
 def _odd_labels(column: Any) -> list[Any]:
     """Return labels such as "Mean" or "Site A total", unless they name full groups.
 
-    Among subjects' numbers, any label without a digit is odd, in whatever language.
+    Where each subject has its own label, short ones such as "SE" count too. Where each has a
+    number, any word does, in whatever language.
     """
     try:
         counts = column.value_counts(sort=False)
     except TypeError:  # the cells are lists, or the like
         return []
     counts = counts[counts > 0]
-    texts = [str(x) for x in counts.index.tolist()]
-    suspect = np.array([_is_summary(x) for x in texts], bool)
-    plain = np.array([bool(x) and not re.search(r"\d", x) for x in texts], bool)
-    if 3 * plain.sum() < len(texts) and (counts[~plain] == 1).all():
-        suspect |= plain
+    # Labels that differ only in their digits are judged once: there may be a million subjects.
+    texts = "\0".join(map(str, counts.index.tolist()))
+    shapes = texts.translate(str.maketrans("123456789_", "000000000 ")).split("\0")
+    if len(shapes) != len(counts) or not texts:
+        return []
+    words = {x: re.sub(r"(?<=[a-zA-Z]{4})0+$", "", x).strip() for x in set(shapes)}  # as in Mean1
+    odd = {x for x, word in words.items() if _LABEL.fullmatch(word)}
+    if counts.median() == 1:
+        odd |= {x for x, word in words.items() if _SHORT.fullmatch(word)}
+        if all(re.fullmatch(r"[0.]+|[^0]*", x) for x in words):
+            plain = {x for x in words if x and "0" not in x}
+            odd |= plain if 3 * len(plain) < len(shapes) else set()
+    suspect = np.array([x in odd for x in shapes])
     if not suspect.any() or suspect.all():
         return []
     usual = counts[~suspect].median()
     return counts.index[suspect & ((usual == 1) | (2 * counts <= usual))].tolist()
-
-
-def _is_summary(label: str) -> bool:
-    """Whether a label reads as a summary's. So does "mean_A" or "Mean1", but "N12" is a subject."""
-    return bool(_LABEL.fullmatch(re.sub(r"_|(?<=[a-zA-Z]{4})\d+$", " ", label).strip()))
 
 
 def computed(y: Array, rows: Any, groups: Sequence[Array], named: Array | None = None) -> list[str]:

@@ -14,7 +14,8 @@ from lrcore.messages import hint, listed, require
 ALIAS = re.compile(r"_column(\d+)_")
 _SHAPE = "the formula needs responses, then ~, then predictors, as in 'y1 + y2 ~ group'"
 _TOO_LONG = f"the formula expands past the limit of {MAX_COLUMNS:,} columns: name fewer terms"
-_FROM_R = {"^": "**", "as.factor(": "factor("}  # in Python, x^2 is an exclusive or
+# In Python, x^2 is an exclusive or.
+_FROM_R = {"^": "**", "as.factor(": "factor(", "as.numeric(": "numeric("}
 _DOT = r"""(?<![\w.)\]'"])\.(?![\w.])"""  # for all the other columns, as in y ~ .
 _CONTRASTS = r"\b(C|factor)\([^,~]*, *(contrasts *= *)?(Treatment|Sum|Helmert|Diff|Poly)(?= *[,)])"
 _PIECE = r"""
@@ -23,7 +24,7 @@ _PIECE = r"""
   | (?<![\w.]) (?!(np|contr|as)\.\w+\() (?P<bare>{names})
     (?! \w | \( | =[^=] | \.(?!\w+\() )  # not a function, a keyword or part of a longer name
   | '[^']*' | "[^"]*"                    # text, which stays as it is
-  | \^ | \bas\.factor\(
+  | \^ | \bas\.(factor|numeric)\(
 """
 
 
@@ -104,7 +105,7 @@ def _terms(side: str, names: Names, notes: list[str], responses: bool) -> list[l
         for node in reversed(nodes):
             if hasattr(node, "operator"):
                 _check(node.operator.symbol, node.args, responses)
-                notes += map(names.show, _arithmetic(node, names))
+                notes += map(names.show, _arithmetic(node, side, names))
                 if node.operator.symbol == "**":
                     _raise(node)
         terms = formulaic.Formula(parser.get_terms_from_ast(nodes[0], context={}))
@@ -121,6 +122,9 @@ def _terms(side: str, names: Names, notes: list[str], responses: bool) -> list[l
     found = [[x.expr for x in term.factors if x.expr != "1"] for term in terms]
     for expression in (x for term in found for x in term):
         if not ALIAS.search(expression) and "(" not in expression:
+            if re.fullmatch(r"[\d.]+", expression):
+                advice = "For arithmetic write I(...), as in I((a + b) / 2)"
+                raise ValueError(f"{names.unknown(expression)}. {advice}")
             raise names.unknown(expression)
     return found
 
@@ -138,25 +142,22 @@ def _check(symbol: str, operands: list[Any], responses: bool) -> None:
         raise ValueError(_TOO_LONG)
 
 
-def _arithmetic(node: Any, names: Names) -> list[str]:
+def _arithmetic(node: Any, side: str, names: Names) -> list[str]:
     """Point out an operation on terms that was probably meant as arithmetic."""
+    if len(node.args) != 2:
+        return []
     symbol = node.operator.symbol
-    if symbol not in ("-", "*", ":", "/", "**") or len(node.args) != 2:
-        return []
-    left, right = ([str(term) for term in operand.to_terms()] for operand in node.args)
-    if not left or len(right) != 1:
-        return []
-    (y,), x = right, left[-1]
-    if symbol == "-" and y not in (*left, "0", "1") and ":" not in y:
-        return [f"As in R, - removes a term, so {y} is unused. For a difference write I(x - y)."]
-    if len(left) > 1 or not ALIAS.search(x):
-        return []
-    if symbol == "**" and y.isdecimal() and y != "1":
+    x, y = (getattr(operand, "token", "") for operand in node.args)  # blank unless a single term
+    if symbol == "-" and y not in ("", "0", "1") and side.count(y) == 1:
+        return [f"As in R, - removes a term, so {y} was not subtracted. For that write I(x - y)."]
+    if symbol == "**" and ALIAS.search(x) and y.isdecimal() and y != "1":
         return [f"As in R, ^ crosses terms, so {x} was fitted alone. For a power write I(x^{y})."]
-    if symbol in ("*", ":") and x == y:
+    if symbol in ("*", ":") and ALIAS.search(x) and x == y:
         return [f"As in R, {x} crossed with itself is fitted alone. For its square write I(x^2)."]
-    if symbol == "/" and {x, y} <= names.numeric:
-        return [f"As in R, / nests {y} in {x}. For their ratio write I(x / y)."]
+    if symbol == "/" and x and y and not re.match(r"(C|factor)\(", x):
+        used = {alias[0] for alias in ALIAS.finditer(f"{x} {y}")}
+        if used <= names.numeric:
+            return [f"As in R, / nests terms, so {x} was not divided by {y}. Write I(x / y)."]
     return []
 
 

@@ -112,7 +112,7 @@ def _functions() -> dict[str, Any]:
         "cs": transforms.natural_cubic_spline,
     }
     from_r = {"C": Groups, "factor": Groups, "sqrt": np.sqrt, "log": _log}
-    from_r |= {"TRUE": True, "FALSE": False}
+    from_r |= {"numeric": partial(np.asarray, dtype=float), "TRUE": True, "FALSE": False}
     widths = {f"_width_{name}": partial(_widths, name) for name in _SIZED}
     return from_r | widths | {name: partial(_limited, name, f) for name, f in sized.items()}
 

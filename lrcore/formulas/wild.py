@@ -41,7 +41,9 @@ def far_out(y: Array, names: Sequence[str], rows: Any, groups: Sequence[Array] =
 
 def _members(codes: Array) -> list[Array]:
     """Return the rows of each group."""
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return np.split(
+        np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
+    )
 
 
 def _far_in_column(column: Array) -> Array:
@@ -67,9 +69,8 @@ def _far_in_group(column: Array, members: list[Array]) -> Array:
         residuals[rows] = column[rows] - np.median(column[rows])
     far = _far(residuals, residuals, max(1, len(column) - len(members)))
     for rows in large:
-        if far[rows].any() and not far[rows].all():
-            distance = np.abs(residuals[rows])
-            alone[rows] = far[rows] & (distance > 4 * np.median(distance))
+        if far[rows].any():
+            alone[rows] = far[rows] & _far(residuals[rows], residuals[rows], len(rows))
     return alone
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lrcore.checks import MAX_COLUMNS, Array, bounded
-from lrcore.formulas.columns import check_columns, complete, numeric, unmasked
+from lrcore.formulas.columns import check_columns, complete, numeric, row_names, unmasked
 from lrcore.formulas.summaries import computed
 from lrcore.formulas.wild import far_out
 from lrcore.inference.algebra import TOLERANCE
@@ -60,7 +60,9 @@ def complete_rows(
     for name, column in zip(names, table.T, strict=True):
         gaps[name] = np.isnan(column) | gaps.get(name, False)
     keep, notes = complete(gaps)
-    rows = np.asarray(given.index)[keep] if hasattr(given, "iloc") else np.flatnonzero(keep)
+    rows = (
+        np.asarray(row_names(given.index))[keep] if hasattr(given, "iloc") else np.flatnonzero(keep)
+    )
     groups = [] if group is None else [group[keep]]
     table = table[keep]
     return keep, rows, notes + computed(table, rows, groups) + far_out(table, names, rows, groups)

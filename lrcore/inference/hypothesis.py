@@ -125,7 +125,8 @@ def hypothesis(
         One row for each of the `responses`; or a list of its columns, each a response's name
         or a dict from names to weights. By default, the identity.
     value : array_like, optional
-        A matrix to stand on the right in place of 0.
+        A matrix to stand on the right in place of 0. Without M, one that is labelled by the
+        responses is read by its labels.
     name : str
         What the printed result calls the hypothesis.
 
@@ -145,7 +146,7 @@ def hypothesis(
         m = arrays.weight_rows("column", "M", M, self.responses).T
         stratum = Stratum(m, [f"column {j + 1} of M" for j in range(m.shape[1])])
     if value is not None:
-        value = arrays.as_array("value", value)
+        value = arrays.as_array("value", _by_response(value, stratum.names) if M is None else value)
     if self.field == "real" and any(map(np.iscomplexobj, (left, stratum.m, value))):
         raise ValueError("L, M and value must be real, because the data are")
     if len(basis(fit.y @ stratum.m)[1]) < len(stratum.names):
@@ -169,7 +170,19 @@ def hypothesis(
     test._tested = [f"L takes: {_in_words(left, self.coefficient_names)}."]
     if M is not None:
         test._tested.append(f"M takes: {_in_words(stratum.m.T, self.responses)}.")
+    if value is not None:
+        test._tested.append(f"The value tested is {listed(f'{x:.6g}' for x in value.flat)}.")
     return test
+
+
+def _by_response(value: Any, responses: list[str]) -> Any:
+    """Put a value's entries in the order of the responses, if it has labels to go by."""
+    labels = list(value.keys()) if hasattr(value, "keys") else []
+    if not any(label in responses for label in labels):
+        return value
+    if len(labels) != len(responses) or set(labels) != set(responses):
+        raise ValueError(f"value has the labels {listed(labels)}, not {listed(responses)}")
+    return np.transpose([value[name] for name in responses])
 
 
 def _in_words(rows: Array, labels: Sequence[str]) -> str:
@@ -185,7 +198,12 @@ def _in_words(rows: Array, labels: Sequence[str]) -> str:
 def _taken_for_means(design: Design, left: Array) -> list[str]:
     """Point out a row of L that would be a contrast, if the intercept were a level's mean."""
     for name, term in design.terms.items():
-        if INTERCEPT in design.terms and len(term) == 1 and term[0].levels:
+        if (
+            INTERCEPT in design.terms
+            and len(term) == 1
+            and term[0].levels
+            and not term[0].coding[0].any()
+        ):
             rows = left[:, design.columns[INTERCEPT] + design.columns[name]]
             if ((rows[:, 0] != 0) & np.isclose(rows.sum(axis=1), 0)).any():
                 return [
