@@ -85,7 +85,9 @@ class Column:
     def read(self, mark: str | None) -> Array:
         """Return numbers, if this decimal mark reads them all, and labels if not."""
         if mark in self.marks:
-            return self._numbers(self._parse(mark) if self.cells else self.values.astype(float))
+            return self._numbers(
+                self._parse(mark) if self.cells else np.asarray(self.values, float)
+            )
         sample = [x for x in self.cells[:200] if is_number(x) or is_word(x)]
         if 2 * sum(map(is_number, sample)) > len(sample):
             self.problem = f"{self.name} {self._fault()}"
@@ -122,7 +124,7 @@ class Column:
     def _numbers(self, values: Array) -> Array:
         for mark, code in self.missing.codes.items():
             if (coded := values == code).any():
-                values[coded] = np.nan
+                values = np.where(coded, np.nan, values)
                 self.missing.seen.add(mark)
         least = np.fmin.reduce(values, initial=np.inf)
         if least in (-99, -999, -9999) and (values[values < 0] == least).all():
@@ -134,7 +136,8 @@ class Column:
         return values.astype(np.int64) if whole else values
 
     def _labels(self) -> Array:
-        labels, missing = list(map(str, self.cells)), self.missing
+        labels: list[Any] = list(map(str, self.cells))
+        missing = self.missing
         marks = {"", *missing.lower}
         if missing.usual:
             marks |= MISSING if "+" in labels else MISSING | DASHES
@@ -149,7 +152,9 @@ class Column:
             self.notes[-1] += f" If it names a group, give {marking(self.name, '')}."
         if kept := sorted(x for x in suspects - gone - {"-"} if x.lower() in ABSENT):
             self._advise(f"In {self.name}, {listed(map(repr, kept))} was read as a group", kept[0])
-        return np.array([x if x and x not in gone else None for x in labels], object)[self.codes]
+        if gone or "" in labels:
+            labels = [x if x and x not in gone else None for x in labels]
+        return np.array(labels, object)[self.codes]
 
     def _advise(self, finding: str, mark: str) -> None:
         self.notes.append(

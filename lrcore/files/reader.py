@@ -193,4 +193,6 @@ def _content(path: str | os.PathLike[str]) -> bytes:
                 if reader:
                     advice += f", or read it with pandas.{reader} and pass the DataFrame"
                 raise ValueError(f"{file.name} is {kind}: {advice}")
-        return start + stream.read()
+        if not stream.seekable():  # a pipe
+            return start + stream.read()
+    return file.read_bytes()

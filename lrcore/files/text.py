@@ -116,9 +116,9 @@ class Text:
     def grid(self, head: layout.Head, rest: Iterator[Numbered], decimal: str | None) -> Grid:
         """Return the cells below the header: as numbers, in the columns that leave no doubt."""
         size, start = len(head.names), self._ends.get(head.number, head.number)
-        body = self.content.split(b"\n", start)[-1].rstrip(b"\n") + b"\n"
         plain = self.delimiter.join(f"x{j}" for j in range(size))  # pandas is slow if names repeat
-        body = plain.encode() + b"\n" + body
+        rows = self.content.split(b"\n", start)[-1].rstrip(b"\n")
+        body = b"\n".join([plain.encode(), rows, b""])
         numeric, shown = cells.survey([row for _, row in head.body], size, body)
         if decimal is None:  # as in columns.convert, but only if later rows cannot overturn it
             if self.delimiter == "," or not (shown or self.delimiter == ";" or b"," in body):

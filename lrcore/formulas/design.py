@@ -65,6 +65,8 @@ def encode(name: str, values: Any) -> tuple[Array, list[Any]]:
     else:
         items = labels.tolist()
     levels: list[Any] = [level for level in set(items) if not is_missing(level)]
+    if len(levels) > 10 * MAX_COLUMNS:  # before the work of sorting them; fewer may yet drop out
+        check_levels(name, len(levels))
     order = getattr(getattr(values, "dtype", None), "categories", None)
     if order is not None:
         levels = sorted(levels, key=order.get_loc)
