@@ -133,6 +133,11 @@ def test_codes_that_are_one_number_are_reported(save):
     assert "1.1 and 1.10 were read as one number" in manova("mass ~ C(espèce)", path).notes[0]
 
 
+def test_codes_that_are_one_number_are_reported_though_few_recur(save):
+    table = read_table(save("plot,y\n" + "".join(f"1.{i % 12 + 1},{i}\n" for i in range(20))))
+    assert "1.1 and 1.10 were read as one number" in table.attrs["column notes"]["plot"][0]
+
+
 def test_an_ambiguous_mark_is_explained_and_settled(save):
     path = save("g;y\n" + "a;1.250\na;2.125\nb;3.500\nb;7.750\n")
     with pytest.raises(ValueError, match=r"y is ambiguous.*'1.250' in row 2.*--decimal"):
@@ -290,6 +295,6 @@ def test_the_command_refuses_a_bad_option_in_one_line(save, capsys, options, mes
 def test_a_wide_table_is_read_as_a_narrow_one_is(save, monkeypatch):
     path = save(CLEAN + "NA,NA,4000\nGentoo,-,4000\n")
     narrow = read_table(path)
-    monkeypatch.setattr("lrcore.files.text._WIDE", 2)
+    monkeypatch.setattr("lrcore.files.text._VERY_WIDE", 2)
     wide = read_table(path)
     assert wide.equals(narrow) and wide.attrs == narrow.attrs

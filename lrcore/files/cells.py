@@ -13,6 +13,7 @@ VALUES = {"none", "nil", "unknown", "nd", "n.d."}  # these may be a dose, a grou
 ABSENT = MISSING | DASHES | VALUES | {"..", "missing"}
 WORDS = {"Na", "Nan", "Null"}  # sodium, a name and a genotype
 SAMPLE_COLUMNS = 50  # that decide the header and the decimal mark
+WIDE = 100  # columns, beyond which fewer rows are sampled
 MOST_CODES = 50  # a column with more distinct cells is taken for measurements
 
 _SPELLING = {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width letters
@@ -77,12 +78,13 @@ def survey(rows: list[list[str]], size: int, body: bytes) -> tuple[list[int], se
     any number in the `body` of the file ends in such a zero.
     """
     numeric, codes, shown = [], [], set()
+    # Few rows of a wide table are sampled, so there only values that recur are taken for codes.
+    most = min(MOST_CODES, max(len(rows) / 2, 8)) if size > WIDE else MOST_CODES
     for j, column in enumerate(itertools.zip_longest(*(row[:size] for row in rows), fillvalue="")):
         distinct = set(column)
         if any(map(is_number, column[:20])):
             numeric.append(j)
-            few = len(distinct) <= min(MOST_CODES, max(len(column) / 2, 8))
-            if few and re.search("[.,]", "".join(distinct)):
+            if len(distinct) <= most and re.search("[.,]", "".join(distinct)):
                 codes.append(j)
         if j < SAMPLE_COLUMNS:
             marks = decimal_marks([x for x in map(tidy, distinct) if x.lower() not in ABSENT])

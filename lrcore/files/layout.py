@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lrcore.checks import Array
-from lrcore.files.cells import SAMPLE_COLUMNS, is_number, is_word, option
+from lrcore.files.cells import SAMPLE_COLUMNS, WIDE, is_number, is_word, option
 from lrcore.messages import listed, require
 
 Row = list[Any]  # of text and numbers
@@ -72,7 +72,7 @@ def sample(rows: Iterator[Any], is_wide: Callable[[Any], bool]) -> list[Any]:
 
 def _is_wide(row: Numbered) -> bool:
     cells = row[1]
-    return len(cells) > 2 * SAMPLE_COLUMNS and sum(map(is_number, cells[:SAMPLE_COLUMNS])) > 10
+    return len(cells) > WIDE and sum(map(is_number, cells[:SAMPLE_COLUMNS])) > 10
 
 
 def find_head(

@@ -17,7 +17,7 @@ from lrcore.files.cells import option
 from lrcore.files.layout import Grid, Numbered
 from lrcore.messages import require
 
-_WIDE = 3_000  # columns
+_VERY_WIDE = 3_000  # columns
 _UNCLOSED = 'A quotation mark (") at the end is never closed: is the file cut short?'
 _MARKED = {
     "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
@@ -130,7 +130,7 @@ class Text:
         if not self._is_regular(body, size):
             kept, short = layout.check_widths(head, rest)
         # pandas is slow to treat many columns in two ways, so a wide table's text is read apart.
-        first = numeric if size > _WIDE and numeric else range(size)
+        first = numeric if size > _VERY_WIDE and numeric else range(size)
         columns = self._split(body, size, first, numeric, decimal or ".")
         settled = "if" if decimal else "i"  # the kinds of column that can stand as pandas read them
         again = [j for j in numeric if columns[j].dtype.kind not in settled]
