@@ -36,15 +36,26 @@ __all__ = [
     "power_curve",
     "power_from_df",
 ]
+_HOMES = {
+    "chain": ["HotellingLawleyTrace", "PillaiTrace", "WilksLambda"],
+    "distribution": ["LargestRoot", "SmallestRoot"],
+    "inference": ["box_m", "cancorr", "equal_covariance", "manova"],
+    "power": [
+        "manova_power",
+        "manova_sample_size",
+        "noncentrality",
+        "power_curve",
+        "power_from_df",
+    ],
+}
 
 
 def _load(name: str) -> Any:
     """Import a public name, or a submodule, on its first use."""
-    if name in __all__:
-        for part in ("distribution", "chain", "power", "inference"):  # from the core outwards
-            module = importlib.import_module(f"lrcore.{part}")
-            if name in module.__all__:
-                return globals().setdefault(name, getattr(module, name))
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"lrcore.{module}"), name)
+            return globals()[name]
     try:
         return importlib.import_module(f"lrcore.{name}")
     except ModuleNotFoundError as error:

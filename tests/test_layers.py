@@ -56,6 +56,12 @@ def test_the_imports_are_seen():
     assert {"kernel", "checks"} <= imported("distribution")
 
 
+def test_a_test_on_data_does_not_load_power():
+    program = "import sys, lrcore; lrcore.manova; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], cwd=HOME.parent, text=True)
+    assert "lrcore.inference" in loaded.split() and "lrcore.power" not in loaded.split()
+
+
 def test_the_law_loads_alone():
     program = "import sys, lrcore; lrcore.LargestRoot(3, 0, 9).isf(0.05); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program], cwd=HOME.parent, text=True)
