@@ -13,7 +13,7 @@ from scipy.optimize import isotonic_regression
 from lrcore import checks
 from lrcore.checks import Array
 from lrcore.distribution import LargestRoot
-from lrcore.report import progress, status
+from lrcore.report import status
 from lrcore.style import BLUE
 
 __all__ = ["CHARTS", "heck_chart"]
@@ -114,9 +114,11 @@ def _critical_values(s: int, alpha: float, field: str, m: Array) -> tuple[Array,
     """Return n, falling, and a row of x for each m. A spline saves most of the root finding."""
     knots, n = np.geomspace(LOW, HIGH, 25), np.geomspace(HIGH, LOW, 145)
     parts = np.array_split(m, len(m) if s > 20 else 1)  # a curve at a time, if that is slow
-    with status("Computing the curves", slow=s > 200):
-        laws = [LargestRoot(s, part[:, None], knots, field) for part in parts]
-        rows = [law.isf(alpha) for law in progress(laws, "Computing the curves")]
+    rows = []
+    with status("Computing the curves", slow=s > 200) as show:
+        for done, part in enumerate(parts, 1):
+            rows.append(LargestRoot(s, part[:, None], knots, field).isf(alpha))
+            show(f"{done / len(parts):.0%}")
     x = CubicSpline(np.log(knots), np.vstack(rows), axis=1)(np.log(n))
     return n, np.maximum.accumulate(x.clip(0, 1), axis=1)
 

@@ -17,13 +17,13 @@ MAX_EXPONENT = 1e10
 MAX_OMEGA = 10**6  # of a noncentrality root
 MAX_RANGE = 10**7  # values in a range that stands for an array
 MAX_LISTED = 250_000_000  # values in nested lists: 2 GB as an array
-MAX_DRAWS = 10**9  # in one sample: 8 GB
+MAX_SAMPLE = 10**9  # draws: 8 GB
 MIN_ALPHA = 1e-10  # in a calculation of power
 
 
 def shown(value: Any) -> str:
     """Quote an argument in an error. A table or a long list is only named, to keep to one line."""
-    text = repr(value)
+    text = repr(value.item() if isinstance(value, np.generic) else value)
     return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__}"
 
 
@@ -161,8 +161,8 @@ def size(value: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
         raise ValueError("size must have at most 64 dimensions")
     if any(k < 0 for k in shape):
         raise ValueError(f"size must not be negative, not {value!r}")
-    if math.prod(map(int, shape)) > MAX_DRAWS:
-        raise ValueError(f"size has too many values: the limit is {MAX_DRAWS:,}")
+    if math.prod(map(int, shape)) > MAX_SAMPLE:
+        raise ValueError(f"size has too many values: the limit is {MAX_SAMPLE:,}")
     pairs = zip(shape[::-1], parameters[::-1], strict=False)
     if len(parameters) > len(shape) or any(have not in (1, want) for want, have in pairs):
         raise ValueError(f"size must end in the shape of m and n, {parameters}, not {shape}")

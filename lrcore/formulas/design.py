@@ -79,6 +79,12 @@ def encode(name: str, values: Any) -> tuple[Array, list[Any]]:
     return np.array([index.get(item, -1) for item in items]), levels
 
 
+def rows_by_group(codes: Array) -> list[Array]:
+    """Return the positions of the rows with each code, in order."""
+    small = codes.astype(np.min_scalar_type(codes.max()))  # NumPy sorts these far more quickly
+    return np.split(np.argsort(small, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
 def check_levels(name: str, levels: int) -> None:
     """Refuse a factor with too many levels."""
     if levels > MAX_COLUMNS:

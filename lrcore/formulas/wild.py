@@ -7,6 +7,7 @@ import numpy as np
 
 from lrcore.checks import Array
 from lrcore.files.cells import marking
+from lrcore.formulas.design import rows_by_group
 from lrcore.messages import listed
 
 
@@ -16,7 +17,7 @@ def far_out(y: Array, names: Sequence[str], rows: Any, groups: Sequence[Array] =
     The median is the column's, or else that of the value's own group, given by the rows' codes.
     Whole groups may lie as far out as they like, unless at one value.
     """
-    notes, members = [], [_members(codes) for codes in groups]
+    notes, members = [], [rows_by_group(codes) for codes in groups]
     for name, column in zip(names, y.T, strict=True):
         far = _far_in_column(column)
         varied = far.any() and (column[far] != column[far][0]).any()
@@ -25,10 +26,8 @@ def far_out(y: Array, names: Sequence[str], rows: Any, groups: Sequence[Array] =
         if far.any():
             rest = f"({column[~far].min():g} to {column[~far].max():g})"
         elif members and not np.iscomplexobj(column):
-            far, rest = (
-                np.any([_far_in_group(column, x) for x in members], axis=0),
-                "of their group",
-            )
+            far = np.any([_far_in_group(column, x) for x in members], axis=0)
+            rest = "of their group"
         if far.any():
             found = listed((f"{column[i]:.10g} in row {rows[i]}" for i in np.flatnonzero(far)), 6)
             notes.append(
@@ -37,13 +36,6 @@ def far_out(y: Array, names: Sequence[str], rows: Any, groups: Sequence[Array] =
                 f"{marking('COLUMN', 'CODE')}."
             )
     return notes
-
-
-def _members(codes: Array) -> list[Array]:
-    """Return the rows of each group."""
-    return np.split(
-        np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
-    )
 
 
 def _far_in_column(column: Array) -> Array:

@@ -11,7 +11,7 @@ from scipy import special
 
 from lrcore import checks
 from lrcore.checks import Array
-from lrcore.formulas.design import INTERCEPT, Design
+from lrcore.formulas.design import INTERCEPT, Design, rows_by_group
 from lrcore.inference.algebra import lengths
 from lrcore.inference.covariance import box_test
 from lrcore.inference.within import Stratum
@@ -38,8 +38,8 @@ def box_m(model: "Manova", term: str | None = None) -> Result:
     """Return `lrcore.box_m` for the cells of all the factors, in the responses of `term` or all."""
     stratum, variables = _checked(model, term), model._fit.design.variables
     codes, labels = model._fit.cells([v for v in variables if v.levels])
-    residuals = (model.residuals @ stratum.m)[np.argsort(codes, kind="stable")]
-    groups = np.split(residuals, np.cumsum(np.bincount(codes))[:-1])
+    residuals = model.residuals @ stratum.m
+    groups = [residuals[rows] for rows in rows_by_group(codes)]
     notes = []
     if term and model.within:
         notes.append(f"It is applied to the responses of {model[term].name}.")
